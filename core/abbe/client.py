@@ -1,0 +1,167 @@
+"""A typed client for the HTTP API."""
+
+import json
+import ssl
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+from urllib.parse import quote
+
+import httpx
+from pydantic import ValidationError
+
+from abbe.errors import (
+    AbbeError,
+    AccessError,
+    InputError,
+    LimitError,
+    NotFoundError,
+    ServiceError,
+    Violation,
+)
+from abbe.schema.base import S
+from abbe.schema.conformity import Decision, Risks
+from abbe.schema.fit import Fit
+from abbe.schema.geometry import ArtefactDescription, ArtefactList
+from abbe.schema.http import Problem, Verification
+from abbe.schema.statistics import Comparison
+from abbe.schema.uncertainty import CapabilityFit, Evaluation, EvaluationBatch
+
+__all__ = ["AbbeError", "AccessError", "Client", "InputError", "ServiceError"]
+
+Body = Mapping[str, Any] | bytes | Path
+"""A request as data, or a file (JSON, CSV or XLSX) as its bytes or its path."""
+Route = Literal["calibrations", "calibrations/batch", "budgets", "comparisons"]
+
+_REFUSALS = {404: NotFoundError, 413: LimitError, 422: InputError}
+
+
+class Client:
+    """Keyword options are the route's query parameters. Each failure raises an `AbbeError`."""
+
+    def __init__(
+        self,
+        url: str = "http://127.0.0.1:8000",
+        *,
+        api_key: str | None = None,
+        timeout: float = 150,
+        verify: ssl.SSLContext | bool = True,
+        transport: httpx.BaseTransport | None = None,
+    ) -> None:
+        headers = {"Authorization": f"Bearer {api_key.strip()}"} if api_key else {}
+        try:
+            # A proxy cannot reach this machine's loopback, and should never see its key.
+            direct = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
+            self._http = httpx.Client(
+                base_url=url,
+                headers=headers,
+                timeout=timeout,
+                verify=verify,
+                transport=transport,
+                trust_env=not direct,
+            )
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise ServiceError(f"the address {url!r} or the API key cannot be used", 503) from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def artefacts(self) -> ArtefactList:
+        return _reply(ArtefactList, self._send("artefacts"))
+
+    def artefact(self, name: str) -> ArtefactDescription:
+        return _reply(ArtefactDescription, self._send(f"artefacts/{quote(name, safe='')}"))
+
+    def calibrate(self, request: Body, **options: Any) -> Evaluation:
+        return _reply(Evaluation, self._send("calibrations", request, options))
+
+    def calibrate_batch(self, requests: Iterable[Mapping[str, Any]]) -> EvaluationBatch:
+        return _reply(
+            EvaluationBatch, self._send("calibrations/batch", {"calibrations": list(requests)})
+        )
+
+    def budget(self, request: Body, **options: Any) -> Evaluation:
+        return _reply(Evaluation, self._send("budgets", request, options))
+
+    def compare(self, request: Body, **options: Any) -> Comparison:
+        return _reply(Comparison, self._send("comparisons", request, options))
+
+    def fit(self, request: Body, **options: Any) -> Fit:
+        return _reply(Fit, self._send("fits", request, options))
+
+    def decide(self, request: Body) -> Decision:
+        return _reply(Decision, self._send("decisions", request))
+
+    def risks(self, request: Body) -> Risks:
+        return _reply(Risks, self._send("risks", request))
+
+    def capability(self, request: Body) -> CapabilityFit:
+        return _reply(CapabilityFit, self._send("capabilities", request))
+
+    def verify(self, certificate: bytes | Path) -> Verification:
+        return _reply(Verification, self._send("verifications", certificate))
+
+    def document(self, route: Route, request: Body, format: str, **options: Any) -> bytes:
+        """The same request as a document: "pdf", "html", "xlsx", "csv" or "dcc"."""
+        return self._send(route, request, options | {"format": format})
+
+    def _send(
+        self, route: str, body: Body | None = None, options: Mapping[str, Any] | None = None
+    ) -> bytes:
+        content = body.read_bytes() if isinstance(body, Path) else body
+        kind = "application/octet-stream"
+        if isinstance(content, Mapping):
+            content, kind = json.dumps(dict(content)).encode(), "application/json"
+        try:
+            response = self._http.request(
+                "GET" if body is None else "POST",
+                f"/v1/{route}",
+                content=content,
+                params={
+                    name: value for name, value in (options or {}).items() if value is not None
+                },
+                headers={"Content-Type": kind},
+            )
+        except httpx.HTTPError as error:
+            reason = (
+                "the API key is not valid text"
+                if isinstance(error, httpx.LocalProtocolError)
+                else error
+            )
+            raise ServiceError(
+                f"there is no answer from {self._http.base_url}: {reason}", 503
+            ) from error
+        if response.status_code != 200:
+            raise _failure(response)
+        return response.content
+
+
+def _reply(schema: type[S], content: bytes) -> S:
+    try:
+        # A newer server may send more than this client knows.
+        return schema.model_validate_json(content, extra="ignore")
+    except ValidationError as error:
+        raise ServiceError("the reply is not one of Abbe's; check the address", 502) from error
+
+
+def _failure(response: httpx.Response) -> AbbeError:
+    try:
+        problem = _reply(Problem, response.content)
+    except ServiceError:
+        return ServiceError(
+            f"{response.url.host} answered {response.status_code}; is it Abbe?",
+            response.status_code,
+        )
+    if problem.status in _REFUSALS:
+        return _REFUSALS[problem.status].of(Violation(**dict(each)) for each in problem.errors)
+    return (
+        AccessError(problem.detail)
+        if problem.status == 401
+        else ServiceError(problem.detail, problem.status)
+    )

@@ -1,0 +1,112 @@
+"""The ways in which a request can fail."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from typing import Self
+
+# A refusal crosses gRPC in metadata, which holds about 8 kB.
+_MOST_BYTES = 3500
+_LONGEST_TEXT = 600
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One fault in a request: where it is, and a message that says how to mend it."""
+
+    field: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field and not self.row else self.message
+
+
+class AbbeError(Exception):
+    """The root of Abbe's exceptions."""
+
+
+class InputError(AbbeError, ValueError):
+    """A request that Abbe refuses. `field` is a path such as `inputs[2].unit`."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(field, message)
+        self.violations = [Violation(field, message)]
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.violations))
+
+    @classmethod
+    def of(cls, violations: Iterable[Violation]) -> Self:
+        """One refusal for several faults."""
+        error = cls("", "")
+        error.violations = list(violations)
+        return error
+
+    def listed(self) -> list[Violation]:
+        """The violations as they are sent: the first few, each of bounded length."""
+        listed: list[Violation] = []
+        size = 0
+        for each in self.violations:
+            each = replace(each, field=_shorten(each.field), message=_shorten(each.message))
+            size += len(each.field.encode()) + len(each.message.encode()) + 10
+            if size > _MOST_BYTES:
+                more = len(self.violations) - len(listed)
+                return [*listed, Violation("", f"and {more} more; mend these first")]
+            listed.append(each)
+        return listed
+
+
+class LimitError(InputError):
+    """A request that is larger than a stated limit."""
+
+
+class NotFoundError(InputError):
+    """A request for something that does not exist."""
+
+
+class ServiceError(AbbeError):
+    """A failure that is not the caller's fault. Its text is safe to show to the caller."""
+
+    def __init__(self, message: str, status: int = 500) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class AccessError(AbbeError):
+    """The caller has no valid API key."""
+
+
+class CancelledError(AbbeError):
+    """The caller no longer waits for the result."""
+
+
+@contextmanager
+def within(path: str) -> Iterator[None]:
+    """Put `path` before the field of any refusal that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        error.violations = [replace(v, field=join_path(path, v.field)) for v in error.violations]
+        raise
+
+
+def join_path(outer: str, inner: str) -> str:
+    return f"{outer}.{inner}" if outer and inner and inner[0] != "[" else outer + inner
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The end of a sentence that suggests the nearest known word, or nothing."""
+    by_case = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold()[:100], by_case, n=1)
+    return f" (did you mean {by_case[nearest[0]]!r}?)" if nearest else ""
+
+
+def _shorten(text: str) -> str:
+    """Cut out the middle of a long text, since the mend stands at its end."""
+    data = text.encode(errors="backslashreplace")
+    if len(data) > _LONGEST_TEXT:
+        data = data[: _LONGEST_TEXT // 2] + " … ".encode() + data[-_LONGEST_TEXT // 2 :]
+    return data.decode(errors="ignore")

@@ -1,0 +1,179 @@
+"""The plugin API: all that a new artefact type needs to import from Abbe.
+
+A plugin is a module, named by an entry point of the group `abbe`, with a function
+`abbe_artefacts` that is marked with `hookimpl`.
+"""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Generic, TypeVar
+
+import pluggy
+from pydantic import AfterValidator, BeforeValidator
+
+from abbe import limits
+from abbe.errors import InputError, within
+from abbe.rounding import plain
+from abbe.schema.base import Name, Schema, Text, at_most
+from abbe.schema.calibration import Profile
+from abbe.schema.conformity import Specification
+from abbe.schema.geometry import Case, Figure
+from abbe.schema.quantity import Quantity
+from abbe.schema.uncertainty import Correlation, Output
+from abbe.stated import sources_of
+from abbe.units import parse_unit, with_unit
+
+__all__ = [
+    "API_VERSION",
+    "Angle",
+    "AngleCorrections",
+    "Artefact",
+    "ArtefactModel",
+    "Case",
+    "Correlation",
+    "Figure",
+    "Force",
+    "InputError",
+    "Length",
+    "LengthCorrections",
+    "Output",
+    "Profile",
+    "Quantity",
+    "QuantityOrText",
+    "Schema",
+    "Specification",
+    "Text",
+    "hookimpl",
+    "in_words",
+    "uncertainty_in",
+    "unit_like",
+    "value_in",
+]
+
+API_VERSION = 1
+
+hookimpl = pluggy.HookimplMarker("abbe")
+
+Measurement = TypeVar("Measurement", bound=Schema)
+
+
+@dataclass(kw_only=True)
+class ArtefactModel:
+    """What a plugin makes of one set of readings. Start it, then add to it."""
+
+    subject: str
+    """What was calibrated, such as "Thread plug gauge M64x6"."""
+    method: str
+    """The method, worded for the certificate."""
+    equations: list[str] = field(default_factory=list)
+    inputs: dict[str, Quantity] = field(default_factory=dict)
+    """The input quantities, by their names in the equations."""
+    outputs: list[Output] = field(default_factory=list)
+    details: dict[str, str] = field(default_factory=dict)
+    """Labelled lines for the certificate: what was measured, and what was assumed."""
+    correlations: list[Correlation] = field(default_factory=list)
+    order: int = 1
+    """2 if the model needs its second-order terms."""
+    profiles: list[Profile] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    is_plan: bool = False
+    """True if the results only prepare a measurement, and so must get no certificate."""
+
+    def add_constant(self, name: str, quantity: Quantity, description: str) -> None:
+        """Add an input that may well be exact, such as a nominal value."""
+        described = quantity.description or description
+        self.inputs[name] = quantity.model_copy(update={"description": described})
+
+    def add_input(self, name: str, quantity: Quantity, description: str) -> None:
+        """Add an input that was measured, with a warning if it has no uncertainty."""
+        self.add_constant(name, quantity, description)
+        if quantity.is_exact:
+            self.warnings.append(f"{description}: no uncertainty is stated, so it counts as exact.")
+
+    def add_corrections(self, corrections: Sequence["Correction"]) -> str:
+        """Add the user's own terms. Gives the end of an equation, such as " + δ_form"."""
+        terms = ""
+        for correction in corrections:
+            name = "δ_" + re.sub(r"\W+", "_", correction.name)[:24]
+            while name in self.inputs:
+                name += "_"
+            self.add_constant(name, correction, correction.name)
+            terms += f" + {name}"
+        return terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class Artefact(Generic[Measurement]):
+    """An artefact type."""
+
+    name: str
+    version: str
+    description: str
+    measurement: type[Measurement]
+    """The schema of a request's `measurement`."""
+    build: Callable[[Measurement], ArtefactModel]
+    """Makes the model, or raises InputError with a field of the measurement."""
+    example: Mapping[str, Any]
+    """A realistic `measurement`, as JSON data."""
+    cases: Sequence[Case] = ()
+    """Published cases, which `abbe validate` runs."""
+    api_version: int = 1
+    """The version of this API that the plugin was written for."""
+
+
+class Correction(Quantity):
+    """A term of the user's own that is added to the result; often zero, with an uncertainty."""
+
+    name: Name
+
+
+def value_in(quantity: Quantity, unit: str) -> float:
+    """The estimate of a quantity in the given unit."""
+    return parse_unit(quantity.unit).convert(quantity.estimate, parse_unit(unit))
+
+
+def uncertainty_in(quantity: Quantity, unit: str) -> float:
+    """The standard uncertainty of a quantity in the given unit."""
+    own = parse_unit(quantity.unit)
+    variance = sum(source.standard_uncertainty**2 for source in sources_of(quantity, own))
+    return float(variance**0.5) * own.factor_to(parse_unit(unit))
+
+
+def in_words(quantity: Quantity) -> str:
+    """The estimate with its unit, for a certificate or a message: `6.004 mm`."""
+    return with_unit(plain(quantity.estimate, 8), quantity.unit)
+
+
+def unit_like(example: str) -> AfterValidator:
+    """Marks a field as a quantity of one kind: `Annotated[QuantityOrText, unit_like("kg")]`."""
+
+    def check(quantity: Quantity) -> Quantity:
+        wanted = parse_unit(example)
+        with within("unit"):
+            unit = parse_unit(quantity.unit, wanted.kind)
+            unit.factor_to(wanted)
+        sources_of(quantity, unit)
+        return quantity.model_copy(update={"unit": unit.symbol})
+
+    return AfterValidator(check)
+
+
+def _no_bare_number(data: object) -> object:
+    if isinstance(data, int | float):
+        raise InputError("", 'a number needs its unit; give value and unit, or text like "6 mm"')
+    return data
+
+
+QuantityOrText = Annotated[
+    Quantity, BeforeValidator(_no_bare_number, json_schema_input_type=Quantity | str)
+]
+Length = Annotated[QuantityOrText, unit_like("mm")]
+Angle = Annotated[QuantityOrText, unit_like("deg")]
+Force = Annotated[QuantityOrText, unit_like("N")]
+LengthCorrections = Annotated[
+    list[Annotated[Correction, unit_like("mm")]], at_most(limits.LIST_LENGTH, "corrections")
+]
+AngleCorrections = Annotated[
+    list[Annotated[Correction, unit_like("deg")]], at_most(limits.LIST_LENGTH, "corrections")
+]

@@ -1,0 +1,47 @@
+"""Rounding for print: once, at the end, and in decimal (ILAC P14, 5.3)."""
+
+from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+
+from abbe.units import with_unit
+
+# Room for any double, written out without an exponent to the place of any other.
+_WIDE = Context(prec=700)
+
+
+def decimal(number: float, digits: int = 15) -> Decimal:
+    """The decimal number that a double stands for, without the noise in its last bits."""
+    return Decimal(f"{number:.{digits}g}")
+
+
+def significant(number: float, digits: int = 2, *, up: bool = False) -> Decimal:
+    """Round to significant digits; 0.997 becomes 1.0, not 1.00. Halves go away from zero."""
+    exact = decimal(number, 12)
+    if not exact:
+        return Decimal(0)
+    rounded = Context(prec=digits, rounding=ROUND_UP if up else ROUND_HALF_UP).plus(exact)
+    return rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1))
+
+
+def to_place_of(number: float, other: Decimal) -> Decimal:
+    """Round to the last place of another number; not at all if that is zero."""
+    if not other:
+        return decimal(number)
+    return decimal(number).quantize(other, rounding=ROUND_HALF_UP, context=_WIDE)
+
+
+def written(number: Decimal) -> str:
+    """Without an exponent, and with no sign on a zero."""
+    return f"{number if number else number.copy_abs():f}"
+
+
+def plain(number: float, digits: int = 12) -> str:
+    """A number that was given rather than computed, as its author typed it."""
+    return written(decimal(number, digits))
+
+
+def statement(value: str, uncertainty: str, unit: str) -> str:
+    """A rounded value and its expanded uncertainty: `(60.1050 ± 0.0023) mm`."""
+    if not value:
+        return f"U = {with_unit(uncertainty, unit)}"
+    both = f"{value} ± {uncertainty}"
+    return with_unit(f"({both})", unit) if unit else both

@@ -1,0 +1,152 @@
+"""What every message has in common, and how a failed check becomes a refusal."""
+
+import math
+import re
+from collections.abc import Iterator, Sized
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+)
+from pydantic_core import ErrorDetails
+
+from abbe import limits
+from abbe.errors import InputError, LimitError, Violation, did_you_mean, join_path
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Schema(BaseModel):
+    """A message that refuses unknown fields, NaN and infinities."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def at_most(count: int, what: str) -> BeforeValidator:
+    """A limit on the length of a field, checked before its content."""
+
+    def check(value: object) -> object:
+        if isinstance(value, Sized) and len(value) > count:
+            raise LimitError("", f"{len(value):,} {what} are past the limit of {count:,}")
+        return value
+
+    return BeforeValidator(check)
+
+
+def printable(text: str) -> str:
+    if found := _UNPRINTABLE.search(text):
+        raise InputError("", f"the character U+{ord(found[0]):04X} is not text; remove it")
+    return text
+
+
+def _in_range(number: float) -> float:
+    # Within these bounds, the squares and products of a budget neither overflow nor vanish.
+    if number and not 1e-60 <= abs(number) <= 1e60:
+        raise InputError("", f"{number:g} is outside 1e-60 to 1e60; state it in another unit")
+    return number
+
+
+def _no_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise InputError("", "give a whole number, not true or false")
+    return value
+
+
+def _plain_data(value: object, depth: int = 0) -> object:
+    """Check that free-form data is JSON that a protobuf Struct holds without loss."""
+    if depth > limits.NESTING:
+        raise LimitError("", f"it is nested past the limit of {limits.NESTING} levels")
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            try:
+                _plain_data(key)
+                _plain_data(item, depth + 1)
+            except InputError as error:
+                step = f"[{key}]" if isinstance(key, int) else key
+                first = error.violations[0]
+                raise type(error)(join_path(step, first.field), first.message) from None
+    elif isinstance(value, str):
+        printable(value)
+    elif isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
+        raise InputError("", "give a finite number")
+    return value
+
+
+Text = Annotated[str, AfterValidator(printable), at_most(limits.TEXT_LENGTH, "characters")]
+Name = Annotated[
+    str, Field(min_length=1), AfterValidator(printable), at_most(limits.TEXT_LENGTH, "characters")
+]
+Names = Annotated[list[Name], at_most(limits.COMPONENTS, "names")]
+Number = Annotated[float, Field(strict=True), AfterValidator(_in_range)]
+Positive = Annotated[float, Field(strict=True, gt=0), AfterValidator(_in_range)]
+NonNegative = Annotated[float, Field(strict=True, ge=0), AfterValidator(_in_range)]
+Probability = Annotated[float, Field(strict=True, ge=0.5, le=0.999999999)]
+CoverageFactor = Annotated[float, Field(strict=True, ge=0.1, le=1000)]
+Dof = Annotated[float, Field(strict=True, ge=1, le=1e60)]
+Whole = Annotated[int, BeforeValidator(_no_boolean)]
+Flag = Annotated[bool, Field(strict=True)]
+Data = Annotated[dict[str, Any], AfterValidator(_plain_data)]
+
+
+def parse(schema: type[S], data: object) -> S:
+    """Check data against a schema, or refuse it with the path and the mend of each fault."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        details = error.errors(include_url=False)
+    too_large = any(isinstance(each.get("ctx", {}).get("error"), LimitError) for each in details)
+    violations = [violation for each in details for violation in _violations(schema, each)]
+    raise (LimitError if too_large else InputError).of(violations)
+
+
+def only_one(message: BaseModel, *names: str) -> str | None:
+    """Which of several alternative fields is set; more than one is refused."""
+    given = [name for name in names if getattr(message, name) not in (None, [], "")]
+    if len(given) > 1:
+        raise InputError(given[1], f"give only one of {' and '.join(given)}")
+    return given[0] if given else None
+
+
+def _violations(schema: type[BaseModel], detail: ErrorDetails) -> Iterator[Violation]:
+    path = ""
+    for step in detail["loc"]:
+        path = join_path(path, f"[{step}]" if isinstance(step, int) else step)
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        yield from (Violation(join_path(path, v.field), v.message) for v in cause.violations)
+    elif detail["type"] == "extra_forbidden":
+        hint = did_you_mean(str(detail["loc"][-1]), _fields_at(schema, detail["loc"][:-1]))
+        yield Violation(path, f"there is no such field{hint}; correct or remove it")
+    elif detail["type"] == "missing":
+        yield Violation(path, "this field is required; add it")
+    elif detail["type"] in ("model_type", "dict_type"):
+        yield Violation(path, "should be an object with named fields, in { }")
+    else:
+        message = str(cause or detail["msg"]).removeprefix("Input ")
+        given = detail["input"]
+        if not cause and isinstance(given, str | float | int | None):
+            message += f", not {'null' if given is None else repr(given)[:80]}"
+        yield Violation(path, message)
+
+
+def _fields_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    found: type[BaseModel] | None = schema
+    for step in location:
+        if found and isinstance(step, str):
+            field = found.model_fields.get(step)
+            found = _schema_in(field.annotation) if field else None
+    return list(found.model_fields) if found else []
+
+
+def _schema_in(annotation: object) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_schema_in, get_args(annotation))), None)

@@ -1,0 +1,32 @@
+"""The messages of common.proto, and dates."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from abbe.errors import InputError
+from abbe.schema.base import Schema, Text
+
+Format = Literal["pdf", "html", "xlsx", "csv", "dcc"]
+
+
+def _iso_date(text: str) -> str:
+    try:
+        if not text or datetime.date.fromisoformat(text).isoformat() == text:
+            return text
+    except ValueError:
+        pass
+    raise InputError("", f"{text!r} is not a date; write it as YYYY-MM-DD")
+
+
+Date = Annotated[Text, AfterValidator(_iso_date)]
+
+
+class DocumentOptions(Schema):
+    format: Format = "pdf"
+
+
+class Fault(Schema):
+    field: str = ""
+    message: str

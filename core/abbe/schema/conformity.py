@@ -1,0 +1,147 @@
+"""The messages of conformity.proto."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from abbe import __version__
+from abbe.errors import InputError
+from abbe.schema.base import (
+    CoverageFactor,
+    Dof,
+    Names,
+    Number,
+    Positive,
+    Probability,
+    Schema,
+    Text,
+    only_one,
+)
+
+Verdict = Literal["pass", "conditional_pass", "undecided", "conditional_fail", "fail"]
+Risk = Annotated[float, Field(strict=True, ge=1e-9, lt=1)]
+
+
+class Tolerance(Schema):
+    lower_limit: Number | None = None
+    upper_limit: Number | None = None
+
+    _needs_a_limit: ClassVar[bool] = True
+
+    @property
+    def has_limits(self) -> bool:
+        return self.lower_limit is not None or self.upper_limit is not None
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        lower, upper = self.lower_limit, self.upper_limit
+        if self._needs_a_limit and not self.has_limits:
+            raise InputError("upper_limit", "give lower_limit, upper_limit or both")
+        if lower is not None and upper is not None and lower >= upper:
+            raise InputError("upper_limit", "it must be greater than lower_limit")
+        return self
+
+
+class Specification(Tolerance):
+    """The tolerance of a result, in its unit, and where it comes from."""
+
+    source: Text = ""
+
+
+class Rule(Tolerance):
+    rule: Literal["simple", "guard_band", "four_outcomes", "iso_14253_1"]
+    unit: Text = ""
+    guard_band: Number | None = None
+    guard_band_factor: Number | None = None
+    required_probability: Probability | None = None
+
+    @model_validator(mode="after")
+    def _options_fit_the_rule(self) -> Self:
+        band = only_one(self, "guard_band", "guard_band_factor")
+        if band and self.rule not in ("guard_band", "four_outcomes"):
+            raise InputError(band, f"the rule {self.rule!r} takes no guard band; remove it")
+        if band and self.rule == "four_outcomes" and getattr(self, band) < 0:
+            raise InputError(band, "four outcomes need a guard band that is not negative")
+        if self.required_probability is not None and self.rule != "iso_14253_1":
+            raise InputError("required_probability", "it goes with the rule 'iso_14253_1' only")
+        return self
+
+
+class DecisionRule(Rule):
+    """Limits and a decision rule, for the results of a calibration or a budget."""
+
+    _needs_a_limit = False
+
+    results: Names = []
+
+
+class DecisionRequest(Rule):
+    """A measured value to be judged on its own."""
+
+    value: Number
+    standard_uncertainty: Positive | None = None
+    expanded_uncertainty: Positive | None = None
+    coverage_factor: CoverageFactor | None = None
+    dof: Dof | None = None
+
+    @model_validator(mode="after")
+    def _has_an_uncertainty(self) -> Self:
+        if not only_one(self, "standard_uncertainty", "expanded_uncertainty"):
+            raise InputError("standard_uncertainty", "give it, or an expanded_uncertainty")
+        if self.expanded_uncertainty and not self.coverage_factor:
+            raise InputError("coverage_factor", "an expanded_uncertainty needs it; add it")
+        return self
+
+
+class Decision(Schema):
+    verdict: Verdict
+    rule: str
+    description: str = ""
+    unit: str = ""
+    lower_limit: float | None = None
+    upper_limit: float | None = None
+    lower_acceptance_limit: float | None = None
+    upper_acceptance_limit: float | None = None
+    conformance_probability: float
+    test_uncertainty_ratio: float | None = None
+    warnings: list[str] = []
+    abbe_version: str = __version__
+    limits_source: str = ""
+
+
+class Process(Schema):
+    mean: Number
+    standard_deviation: Positive
+    distribution: Literal["normal", "gamma"] = "normal"
+
+    @model_validator(mode="after")
+    def _gamma_is_positive(self) -> Self:
+        if self.distribution == "gamma" and self.mean <= 0:
+            raise InputError("mean", "a gamma process needs a mean above zero")
+        return self
+
+
+class RiskRequest(Tolerance):
+    """A process, its tolerance and how it is inspected."""
+
+    process: Process
+    standard_uncertainty: Positive
+    guard_band: Number | None = None
+    target_consumer_risk: Risk | None = None
+    target_producer_risk: Risk | None = None
+
+    @model_validator(mode="after")
+    def _one_way_to_the_band(self) -> Self:
+        only_one(self, "guard_band", "target_consumer_risk", "target_producer_risk")
+        return self
+
+
+class Risks(Schema):
+    consumer_risk: float
+    producer_risk: float
+    conforming_fraction: float
+    guard_band: float
+    lower_acceptance_limit: float | None = None
+    upper_acceptance_limit: float | None = None
+    warnings: list[str] = []
+    abbe_version: str = __version__

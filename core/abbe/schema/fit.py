@@ -1,0 +1,132 @@
+"""The messages of fit.proto."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from abbe import __version__, limits
+from abbe.errors import InputError
+from abbe.schema.base import Positive, Schema, Text, at_most, only_one
+
+Shape = Literal["line", "plane", "circle", "sphere", "cylinder"]
+Criterion = Literal["least_squares", "minimum_zone", "minimum_circumscribed", "maximum_inscribed"]
+Filter = Literal["gaussian", "2cr", "none"]
+Separation = Literal["multistep", "reversal"]
+Coordinates = Annotated[
+    list[Annotated[float, Field(strict=True, ge=-1e15, le=1e15)]], at_most(limits.POINTS, "points")
+]
+
+
+class Points(Schema):
+    x: Coordinates
+    y: Coordinates
+    z: Coordinates = []
+
+    @model_validator(mode="after")
+    def _equally_many(self) -> Self:
+        if len(self.y) != len(self.x) or len(self.z) not in (0, len(self.x)):
+            raise InputError("", "every point needs each of its coordinates")
+        return self
+
+
+def _by_axis(points: object) -> object:
+    if not isinstance(points, list):
+        return points
+    size = len(points[0]) if points and isinstance(points[0], list) else 2
+    for index, point in enumerate(points):
+        if not isinstance(point, list) or len(point) != size or size not in (2, 3):
+            raise InputError(f"[{index}]", "give every point as [x, y], or every one as [x, y, z]")
+    return {axis: [point[place] for point in points] for place, axis in enumerate("xyz"[:size])}
+
+
+PointList = Annotated[
+    Points, BeforeValidator(_by_axis, json_schema_input_type=list[list[float]] | Points)
+]
+
+
+class Trace(Schema):
+    """The readings of a probe at equal steps, once around a circle or along a line."""
+
+    values: Coordinates
+    positions: Coordinates = []
+
+    @model_validator(mode="after")
+    def _one_for_each(self) -> Self:
+        if len(self.positions) not in (0, len(self.values)):
+            raise InputError("positions", "give one for each value")
+        return self
+
+
+def _values(trace: object) -> object:
+    return {"values": trace} if isinstance(trace, list) else trace
+
+
+TraceOrList = Annotated[Trace, BeforeValidator(_values, json_schema_input_type=list[float] | Trace)]
+
+
+class FormOptions(Schema):
+    """How the form is evaluated."""
+
+    criterion: Criterion = "least_squares"
+    separation: Separation | None = None
+    filter: Filter | None = None
+    cutoff: Positive | None = None
+
+    @model_validator(mode="after")
+    def _filter_has_its_cutoff(self) -> Self:
+        if self.filter in ("gaussian", "2cr") and not self.cutoff:
+            raise InputError("cutoff", "a filter needs it, such as 50 undulations per revolution")
+        if self.filter == "none" and self.cutoff:
+            raise InputError("cutoff", "there is no filter; remove it or name one")
+        return self
+
+
+class FitOptions(FormOptions):
+    """What to fit. With a table, these are the query parameters."""
+
+    shape: Shape
+    point_uncertainty: Positive | None = None
+    unit: Text = ""
+
+
+class FitInput(FitOptions):
+    """Points or traces, and what to fit to them."""
+
+    points: PointList | None = None
+    traces: Annotated[list[TraceOrList], at_most(limits.TRACES, "traces")] = []
+
+    @model_validator(mode="after")
+    def _points_or_traces(self) -> Self:
+        way = only_one(self, "points", "traces")
+        if way is None:
+            raise InputError("points", "give points, or traces")
+        for name in ("separation", "cutoff") if way == "points" else ("point_uncertainty",):
+            if getattr(self, name):
+                raise InputError(name, f"it does not go with {way}; remove it")
+        return self
+
+
+class FitRequest(FitInput):
+    warnings: list[str] = []
+
+
+class Fit(Schema):
+    """A fitted shape, or the form of a trace."""
+
+    shape: Shape
+    criterion: Criterion
+    unit: str = ""
+    centre: list[float] = []
+    direction: list[float] = []
+    diameter: float | None = None
+    form_error: float
+    rms_deviation: float
+    parameters: list[str] = []
+    covariance: list[float] = []
+    diameter_uncertainty: float | None = None
+    description: str = ""
+    deviations: list[float] = []
+    harmonics: list[float] = []
+    spindle_deviations: list[float] = []
+    warnings: list[str] = []
+    abbe_version: str = __version__

@@ -1,0 +1,49 @@
+"""The replies that only the gateway gives."""
+
+from abbe import __version__
+from abbe.schema.base import Schema
+
+
+class ProblemDetail(Schema):
+    """One fault: its field, or in a table its row and column, and how to mend it."""
+
+    field: str = ""
+    message: str
+    row: int | None = None
+    column: str | None = None
+
+
+class Problem(Schema):
+    """A refusal or a failure (RFC 9457)."""
+
+    type: str = "about:blank"
+    title: str
+    status: int
+    detail: str
+    errors: list[ProblemDetail] = []
+    request_id: str = ""
+    warnings: list[str] = []
+
+
+class Health(Schema):
+    status: str = "ok"
+    warnings: list[str] = []
+
+
+class Difference(Schema):
+    """A figure of a certificate that does not follow from its request."""
+
+    result: str
+    figure: str
+    certified: str
+    recomputed: str
+
+
+class Verification(Schema):
+    """Whether a certificate's results follow from its request. It says nothing of the issuer."""
+
+    verified: bool
+    number: str
+    differences: list[Difference] = []
+    warnings: list[str] = []
+    abbe_version: str = __version__

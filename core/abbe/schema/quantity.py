@@ -1,0 +1,202 @@
+"""The messages of quantity.proto, and the rules on which fields go together."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from abbe import limits
+from abbe.errors import InputError, within
+from abbe.notation import parse_quantity
+from abbe.schema.base import (
+    CoverageFactor,
+    Dof,
+    Name,
+    NonNegative,
+    Number,
+    Schema,
+    Text,
+    at_most,
+    only_one,
+)
+
+_SYNONYMS = {
+    "gaussian": "normal",
+    "uniform": "rectangular",
+    "u_shaped": "arcsine",
+    "u": "arcsine",
+    "student": "t",
+    "student_t": "t",
+    "trapezoidal": "trapezoid",
+    "curvilinear_trapezoidal": "curvilinear_trapezoid",
+}
+
+
+def _usual_name(name: object) -> object:
+    if not isinstance(name, str):
+        return name
+    key = name.strip().lower().replace("-", "_").replace(" ", "_")
+    return _SYNONYMS.get(key, key)
+
+
+Distribution = Annotated[
+    Literal[
+        "normal", "t", "rectangular", "triangular", "arcsine", "trapezoid", "curvilinear_trapezoid"
+    ],
+    BeforeValidator(_usual_name),
+]
+
+SIZES = (
+    "standard_uncertainty",
+    "expanded_uncertainty",
+    "half_width",
+    "resolution",
+    "relative_uncertainty",
+)
+_SHAPE_FIELDS = {"trapezoid": "top_half_width", "curvilinear_trapezoid": "half_width_tolerance"}
+
+
+class Uncertainty(Schema):
+    """One statement of uncertainty."""
+
+    standard_uncertainty: NonNegative | None = None
+    expanded_uncertainty: NonNegative | None = None
+    coverage_factor: CoverageFactor | None = None
+    half_width: NonNegative | None = None
+    resolution: NonNegative | None = None
+    relative_uncertainty: NonNegative | None = None
+    readings: Annotated[list[Number], at_most(limits.READINGS, "readings")] = []
+    uncertainty_of: Literal["mean", "one_reading"] | None = None
+    pooled_standard_deviation: NonNegative | None = None
+    uncertainty_unit: Text = ""
+    distribution: Distribution | None = None
+    top_half_width: NonNegative | None = None
+    half_width_tolerance: NonNegative | None = None
+    dof: Dof | None = None
+    reliability: Annotated[float, Field(strict=True, ge=1e-6, le=0.7)] | None = None
+
+    @property
+    def stated_as(self) -> str | None:
+        """The field that gives the size of the uncertainty, if any does."""
+        if self.pooled_standard_deviation is not None:
+            return only_one(self, "pooled_standard_deviation", *SIZES)
+        return only_one(self, "readings", *SIZES)
+
+    @property
+    def shape(self) -> str:
+        """The distribution, stated or implied."""
+        if self.distribution:
+            return self.distribution
+        if self.stated_as in ("readings", "pooled_standard_deviation"):
+            return "t"
+        return "rectangular" if self.stated_as in ("half_width", "resolution") else "normal"
+
+    @model_validator(mode="after")
+    def _fields_go_together(self) -> Self:
+        way, shape = self.stated_as, self.shape
+        freedom = only_one(self, "dof", "reliability")
+        bell = shape in ("normal", "t")
+        divided = way == "expanded_uncertainty" or (way == "half_width" and bell)
+        if divided and self.coverage_factor is None:
+            raise InputError("coverage_factor", f"this {way} needs its coverage_factor; add it")
+        if self.coverage_factor is not None and not divided:
+            raise InputError(
+                "coverage_factor",
+                "it divides an expanded_uncertainty or a normal half_width, and neither is given",
+            )
+        if way is None and (stray := freedom or (self.distribution and "distribution")):
+            raise InputError(stray, "it qualifies no uncertainty; state one beside it or remove it")
+        if self.uncertainty_of and not self.readings:
+            raise InputError("uncertainty_of", "it goes with readings; add them or remove it")
+        if way == "readings":
+            if len(self.readings) < 2:
+                raise InputError("readings", "give two or more, or a pooled_standard_deviation")
+            if freedom:
+                raise InputError(freedom, "n readings have n − 1 degrees of freedom; remove it")
+        elif shape == "t" and not freedom:
+            raise InputError("dof", "a t distribution or a pooled standard deviation needs its dof")
+        if way in ("readings", "pooled_standard_deviation") and not bell:
+            raise InputError("distribution", "a Type A uncertainty is t or normal; remove this")
+        if way == "resolution" and shape not in ("rectangular", "triangular"):
+            raise InputError("distribution", "a resolution is rectangular or triangular")
+        self._check_trapezoids()
+        return self
+
+    def _check_trapezoids(self) -> None:
+        for shape, field in _SHAPE_FIELDS.items():
+            width = getattr(self, field)
+            if self.distribution != shape:
+                if width is not None:
+                    raise InputError(field, f"it goes with the distribution {shape!r} only")
+            elif width is None or not self.half_width:
+                raise InputError(field, f"a {shape} needs both half_width and {field}")
+            elif width > self.half_width:
+                raise InputError(field, "it cannot be greater than half_width")
+
+
+class Component(Uncertainty):
+    """One independent part of an input's uncertainty."""
+
+    name: Text = ""
+
+    @model_validator(mode="after")
+    def _states_something(self) -> Self:
+        if self.stated_as is None:
+            raise InputError("", f"a component needs readings or one of {', '.join(SIZES)}")
+        return self
+
+
+class Quantity(Uncertainty):
+    """A value with its unit and uncertainty; an exact one may be text, such as "6 mm"."""
+
+    value: Number | None = None
+    unit: Text = ""
+    description: Text = ""
+    components: Annotated[list[Component], at_most(limits.LIST_LENGTH, "components")] = []
+
+    @property
+    def is_exact(self) -> bool:
+        return self.stated_as is None and not self.components
+
+    @property
+    def estimate(self) -> float:
+        """The value, or the mean of the readings, in the quantity's own unit."""
+        if self.value is not None:
+            return self.value
+        first = self.readings[0]
+        return first + sum(each - first for each in self.readings) / len(self.readings)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_text(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            return dict(zip(("value", "unit"), parse_quantity(data), strict=True))
+        if not (isinstance(data, dict) and isinstance(data.get("value"), str)):
+            return data
+        with within("value"):
+            value, unit = parse_quantity(data["value"])
+            if not unit:
+                raise InputError("", "write the number without quotes")
+        if data.get("unit"):
+            raise InputError("unit", "the value's text has a unit already; remove one of them")
+        uncertain = data.keys() & {*SIZES, "components"} - {"relative_uncertainty"}
+        if uncertain and not data.get("uncertainty_unit"):
+            raise InputError("uncertainty_unit", "add it, since the value is given as text")
+        return data | {"value": value, "unit": unit}
+
+    @model_validator(mode="after")
+    def _has_one_estimate(self) -> Self:
+        if only_one(self, "readings", "value") is None:
+            raise InputError("value", "give a value, or readings")
+        if self.components and self.stated_as in SIZES:
+            raise InputError("components", f"move {self.stated_as} into a component of its own")
+        if self.uncertainty_unit and self.is_exact:
+            raise InputError("uncertainty_unit", "no uncertainty is stated; add one or remove this")
+        if self.uncertainty_unit and self.stated_as == "readings" and not self.components:
+            raise InputError("uncertainty_unit", "readings are in `unit`; remove this")
+        return self
+
+
+class Input(Quantity):
+    """An input quantity of a model."""
+
+    name: Name

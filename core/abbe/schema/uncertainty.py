@@ -1,0 +1,244 @@
+"""The messages of uncertainty.proto."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
+
+from abbe import __version__, limits
+from abbe.errors import InputError
+from abbe.schema.base import (
+    Dof,
+    Flag,
+    Name,
+    Names,
+    NonNegative,
+    Number,
+    Positive,
+    Schema,
+    Text,
+    Whole,
+    at_most,
+    only_one,
+    printable,
+)
+from abbe.schema.calibration import Calibration, Capability, CapabilityForm, EvaluationOptions
+from abbe.schema.common import DocumentOptions, Fault
+from abbe.schema.conformity import Decision, Specification
+from abbe.schema.quantity import Distribution, Input
+
+
+class Correlation(Schema):
+    """The correlation coefficient of two quantities."""
+
+    a: Name
+    b: Name
+    r: Annotated[float, Field(strict=True, ge=-1, le=1)]
+
+
+class InputGroup(Schema):
+    names: Names
+
+
+class Output(Schema):
+    """A quantity to report: the name that an equation defines, its unit and what it is."""
+
+    name: Name
+    unit: Text = ""
+    description: Text = ""
+    specification: Specification | None = None
+    auxiliary: Flag = False
+
+
+class BudgetRow(Schema):
+    source: Name
+    estimate: NonNegative
+    unit: Text = ""
+    distribution: Distribution | None = None
+    divisor: Positive | None = None
+    sensitivity: Number | None = None
+    dof: Dof | None = None
+
+
+def _group(names: object) -> object:
+    return {"names": names} if isinstance(names, list) else names
+
+
+Equations = Annotated[str, AfterValidator(printable), at_most(limits.MODEL_LENGTH, "characters")]
+Group = Annotated[
+    InputGroup, BeforeValidator(_group, json_schema_input_type=list[str] | InputGroup)
+]
+
+
+class BudgetRequest(EvaluationOptions):
+    """Equations and their inputs, or the rows of a budget table."""
+
+    model: Equations = ""
+    inputs: Annotated[list[Input], at_most(limits.INPUTS, "inputs")] = []
+    correlations: Annotated[list[Correlation], at_most(limits.CORRELATIONS, "correlations")] = []
+    simultaneous: Annotated[list[Group], at_most(limits.INPUTS, "groups")] = []
+    outputs: Annotated[list[Output], at_most(limits.OUTPUTS, "outputs")] = []
+    order: Annotated[Whole, Field(ge=1, le=2)] = 1
+    rows: Annotated[list[BudgetRow], at_most(limits.INPUTS, "rows")] = []
+    unit: Text = ""
+    value: Number | None = None
+
+    @model_validator(mode="after")
+    def _model_or_table(self) -> Self:
+        if not only_one(self, "model", "rows"):
+            raise InputError("model", "give equations such as 'y = a + b', or a budget's rows")
+        if self.rows:
+            for name in ("inputs", "simultaneous", "outputs"):
+                if getattr(self, name):
+                    raise InputError(name, "it goes with a model, not with rows; remove it")
+        elif self.unit or self.value is not None:
+            raise InputError(
+                "unit" if self.unit else "value",
+                "it goes with rows only; a model names its results' units in `outputs`",
+            )
+        return self
+
+
+class MeasurementModel(BudgetRequest):
+    """A budget request, with what earlier steps of a calibration have added."""
+
+    calibration: Calibration | None = None
+    warnings: list[str] = []
+
+
+Rounded = Annotated[str, Field(pattern=r"^(-?[0-9]+(\.[0-9]+)?)?$", max_length=700)]
+
+
+class Contribution(Schema):
+    name: str
+    description: str = ""
+    value: float | None = None
+    unit: str = ""
+    standard_uncertainty: float = 0.0
+    distribution: str = "exact"
+    divisor: float | None = None
+    dof: float | None = None
+    sensitivity: float | None = None
+    sensitivity_unit: str = ""
+    contribution: float = 0.0
+    share: float = 0.0
+    components: list["Contribution"] = []
+
+
+class Histogram(Schema):
+    edges: list[float]
+    counts: list[int]
+
+
+class MonteCarloResult(Schema):
+    trials: int
+    seed: int
+    undefined_trials: int
+    mean: float
+    standard_uncertainty: float
+    interval: str
+    low: float
+    high: float
+    coverage_factor: float | None = None
+    validates_gum: bool
+    tolerance: float
+    adopted: bool = False
+    histogram: Histogram
+
+
+class Result(Schema):
+    """A measurement result; its numbers are unrounded and in its unit."""
+
+    name: str
+    description: str = ""
+    value: float | None = None
+    unit: str = ""
+    standard_uncertainty: float
+    dof: float | None = None
+    coverage_factor: float
+    coverage_probability: float
+    expanded_uncertainty: float
+    statement: str = ""
+    contributions: list[Contribution] = []
+    second_order_share: float | None = None
+    monte_carlo: MonteCarloResult | None = None
+    decision: Decision | None = None
+    evaluated_expanded_uncertainty: float | None = None
+    rounded_value: Rounded = ""
+    rounded_uncertainty: Rounded = ""
+
+
+class Evaluation(Schema):
+    """The results of a model."""
+
+    results: list[Result]
+    correlations: list[Correlation] = []
+    model: str = ""
+    input_correlations: list[Correlation] = []
+    calibration: Calibration | None = None
+    warnings: list[str] = []
+    abbe_version: str = __version__
+    document: SkipJsonSchema[DocumentOptions | None] = None
+
+
+class ModelItem(Schema):
+    reference: str = ""
+    model: dict[str, Any] | None = None
+    """A MeasurementModel. It is checked later, so that a fault in it sinks no other item."""
+    errors: list[Fault] = []
+
+
+class ModelBatch(Schema):
+    items: Annotated[list[ModelItem], at_most(limits.BATCH, "calibrations")] = []
+
+
+class EvaluationItem(Schema):
+    """An evaluation, or why there is none."""
+
+    reference: str = ""
+    evaluation: Evaluation | None = None
+    errors: list[Fault] = []
+
+
+class EvaluationBatch(Schema):
+    items: list[EvaluationItem] = []
+    warnings: list[str] = []
+
+
+class CapabilityPoint(Schema):
+    length: NonNegative
+    expanded_uncertainty: Positive
+
+
+class CapabilityRequest(Schema):
+    """Expanded uncertainties over a range: evaluated from a budget, or given as points."""
+
+    form: CapabilityForm = "linear"
+    budget: BudgetRequest | None = None
+    sweep: Text = ""
+    lengths: Annotated[list[NonNegative], at_most(limits.CAPABILITY_POINTS, "lengths")] = []
+    leave_out: Names = []
+    points: Annotated[list[CapabilityPoint], at_most(limits.CAPABILITY_POINTS, "points")] = []
+    unit: Text = ""
+    length_unit: Text = ""
+
+    @model_validator(mode="after")
+    def _budget_or_points(self) -> Self:
+        way = only_one(self, "budget", "points")
+        if not way:
+            raise InputError("budget", "give a budget with sweep and lengths, or points")
+        others = ("unit", "length_unit") if way == "budget" else ("sweep", "lengths", "leave_out")
+        for name in others:
+            if getattr(self, name):
+                raise InputError(name, f"it does not go with {way}; remove it")
+        if len(set(self.lengths or [point.length for point in self.points])) < 2:
+            raise InputError("lengths" if self.budget else "points", "give two or more lengths")
+        return self
+
+
+class CapabilityFit(Schema):
+    capability: Capability
+    statement: str
+    points: list[CapabilityPoint]
+    warnings: list[str] = []
+    abbe_version: str = __version__

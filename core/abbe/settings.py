@@ -1,0 +1,63 @@
+"""Settings from the environment. Each is a variable of its name in capitals, after ABBE_."""
+
+from typing import Literal, Self
+
+from pydantic import DirectoryPath, Field, FilePath, ValidationError, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from abbe.errors import InputError, Violation
+
+FIRST_GRPC_PORT = 50051
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="ABBE_", env_ignore_empty=True)
+
+    geometry_address: str = f"127.0.0.1:{FIRST_GRPC_PORT}"
+    uncertainty_address: str = f"127.0.0.1:{FIRST_GRPC_PORT + 1}"
+    statistics_address: str = f"127.0.0.1:{FIRST_GRPC_PORT + 2}"
+    reporting_address: str = f"127.0.0.1:{FIRST_GRPC_PORT + 3}"
+
+    api_keys: str = ""
+    open: bool = False
+    tls_certificate: FilePath | None = None
+    tls_key: FilePath | None = None
+    tls_client_ca: FilePath | None = None
+    tls_ca: FilePath | None = None
+    tls_server_name: str = ""
+    tls_client_certificate: FilePath | None = None
+    tls_client_key: FilePath | None = None
+
+    deadline_seconds: float = Field(default=120, gt=0, le=86_400)
+    max_requests: int = Field(default=64, ge=1, le=1000)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    laboratory_file: FilePath | None = None
+    font_folder: DirectoryPath | None = None
+
+    @model_validator(mode="after")
+    def _tls_is_whole(self) -> Self:
+        for side in ("tls", "tls_client"):
+            if bool(getattr(self, f"{side}_certificate")) != bool(getattr(self, f"{side}_key")):
+                raise ValueError(
+                    f"set ABBE_{side.upper()}_CERTIFICATE and ABBE_{side.upper()}_KEY together"
+                )
+        if self.tls_client_ca and not self.tls_certificate:
+            raise ValueError("ABBE_TLS_CLIENT_CA needs ABBE_TLS_CERTIFICATE and ABBE_TLS_KEY")
+        return self
+
+    def address_of(self, service: str) -> str:
+        return str(getattr(self, f"{service}_address"))
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        raise InputError.of(
+            Violation(
+                "".join(f"ABBE_{step}".upper() for step in each["loc"]),
+                each["msg"].removeprefix("Value error, "),
+            )
+            for each in error.errors()
+        ) from None
