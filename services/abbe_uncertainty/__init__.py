@@ -1,0 +1,1 @@
+"""The uncertainty service: evaluates any measurement model, and knows no artefact."""

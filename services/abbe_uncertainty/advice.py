@@ -1,0 +1,118 @@
+"""What a careful metrologist would want to be told about a budget."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from abbe.rounding import significant, written
+from abbe.schema.uncertainty import BudgetRequest, Result
+from abbe.units import with_unit
+from abbe_uncertainty.coverage import truncated
+from abbe_uncertainty.gum import Propagated
+from abbe_uncertainty.inputs import Inputs
+from abbe_uncertainty.model import Model, ModelOutput
+
+_FEW_DOF = 10
+_NOTABLE_CHANGE = 0.025
+# The share of the variance from which a source makes the normal coverage factor a few % too large.
+_DOMINANT = {
+    "arcsine": 0.5,
+    "rectangular": 0.6,
+    "trapezoid": 0.7,
+    "curvilinear_trapezoid": 0.7,
+    "triangular": 0.9,
+}
+
+
+def on_inputs(model: Model, inputs: Inputs) -> Iterator[str]:
+    used = {place for output in model.outputs for place in output.inputs}
+    for place, quantity in enumerate(inputs.quantities):
+        if place not in used:
+            yield f"The input {quantity.name} is unused: no result depends on it."
+        alike = quantity.stated_as == "readings" and len(set(quantity.readings)) == 1
+        if alike and not quantity.components:
+            yield (
+                f"The readings of {quantity.name} are all alike, so they give no uncertainty; "
+                "add the resolution as a component."
+            )
+    for block in inputs.blocks:
+        dofs = [inputs.sources[each].dof for each in block]
+        if len(block) > 1 and not inputs.is_simultaneous(block[0]) and min(dofs) < math.inf:
+            yield (
+                f"{', '.join(map(inputs.label, block))} are correlated and have finite degrees "
+                "of freedom, "
+                "where the Welch–Satterthwaite formula does not hold. They were counted as one "
+                "term, with the least degrees of freedom among them."
+            )
+
+
+def on_trials(inputs: Inputs, trials: int, settled: bool) -> Iterator[str]:
+    if not settled:
+        yield f"The adaptive Monte Carlo run had not become stable after {trials:,} trials."
+    for index, source in enumerate(inputs.sources):
+        if source.distribution == "t" and source.dof <= 2 and source.standard_uncertainty:
+            yield (
+                f"{inputs.label(index)} has a t distribution with no finite variance, so the Monte "
+                "Carlo standard uncertainty means nothing; only its interval does."
+            )
+
+
+def on_corner(corner: str) -> str:
+    return (
+        f"The argument of {corner} lies within its uncertainty of zero, where the model has a "
+        "corner. A slope of ±1 was used, which tends to overstate this part of the uncertainty."
+    )
+
+
+def on_result(
+    result: Result,
+    output: ModelOutput,
+    propagated: Propagated,
+    inputs: Inputs,
+    request: BudgetRequest,
+) -> Iterator[str]:
+    name = result.description or result.name
+    if not result.standard_uncertainty:
+        yield f"{name}: the uncertainty comes out as zero, which no measurement has."
+    if request.order == 1:
+        yield from _on_second_order(name, output, propagated)
+    if result.monte_carlo and result.monte_carlo.adopted:
+        return
+    if truncated(propagated.dof) < _FEW_DOF:
+        effect = f"k is {result.coverage_factor:.2f}"
+        if request.coverage_factor:
+            effect = f"the fixed k covers {100 * result.coverage_probability:.1f} %"
+        yield (
+            f"{name}: there are only {propagated.dof:.1f} effective degrees of freedom, so "
+            f"{effect}. More readings would make the uncertainty more reliable."
+        )
+    if propagated.standard_uncertainty and inputs.sources:
+        largest = int(np.argmax(propagated.terms))
+        share = propagated.terms[largest] / propagated.standard_uncertainty**2
+        shape = inputs.sources[largest].distribution
+        if share >= _DOMINANT.get(shape, math.inf) and not result.monte_carlo:
+            yield (
+                f"{name}: the {shape.replace('_', ' ')} input {inputs.label(largest)} "
+                "dominates, with "
+                f"{100 * share:.0f} % of the variance. The result is not normally distributed and "
+                f"k = {result.coverage_factor:.2f} is only approximate; Monte Carlo gives the "
+                "true coverage interval."
+            )
+
+
+def _on_second_order(name: str, output: ModelOutput, propagated: Propagated) -> Iterator[str]:
+    extra, first = propagated.second_order_variance, propagated.standard_uncertainty
+    if extra is None or not math.isfinite(extra):
+        yield f"{name}: the second-order terms could not be checked; check with Monte Carlo."
+    elif first**2 + extra < 0:
+        yield f"{name}: the model is far from linear, so first order fails; use Monte Carlo."
+    elif abs((second := math.sqrt(first**2 + extra)) - first) > _NOTABLE_CHANGE * first:
+        before, after = (
+            with_unit(written(significant(u / output.unit.scale, 3)), output.unit.difference_symbol)
+            for u in (first, second)
+        )
+        yield (
+            f"{name}: second-order terms, which were left out, would change the standard "
+            f"uncertainty from {before} to {after}. Set order to 2, or use Monte Carlo."
+        )

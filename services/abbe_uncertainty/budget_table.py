@@ -1,0 +1,145 @@
+"""A budget table with no model, as spreadsheets keep it. It is evaluated as a weighted sum."""
+
+import math
+from dataclasses import dataclass
+
+from abbe.errors import InputError, did_you_mean, within
+from abbe.schema.quantity import Distribution, Input
+from abbe.schema.uncertainty import BudgetRequest, BudgetRow, Contribution, Correlation, Output
+from abbe.stated import DIVISORS
+from abbe.units import parse_unit, quotient
+
+RESULT = "result"
+
+
+@dataclass(frozen=True)
+class _Row:
+    given: BudgetRow
+    distribution: Distribution
+    divisor: float
+    sensitivity: float
+    """In the result's unit per the row's."""
+    unit: str
+
+
+class BudgetTable:
+    def __init__(self, request: BudgetRequest) -> None:
+        self.warnings: list[str] = []
+        self._request = request
+        with within("unit"):
+            self.unit = parse_unit(request.unit or _shared_unit(request.rows))
+        self._rows = []
+        for index, row in enumerate(request.rows):
+            with within(f"rows[{index}]"):
+                self._rows.append(self._read(row))
+
+    def as_model(self) -> BudgetRequest:
+        """The sum of one input for each row, all in the result's unit."""
+        difference = self.unit.difference_symbol
+        inputs = [
+            Input.model_construct(
+                name=f"x{index}",
+                value=0.0,
+                unit=difference,
+                standard_uncertainty=row.given.estimate / row.divisor * abs(row.sensitivity),
+                distribution=row.distribution,
+                dof=row.given.dof,
+            )
+            for index, row in enumerate(self._rows)
+        ]
+        terms = "".join(
+            f" {'-' if r.sensitivity < 0 else '+'} x{i}" for i, r in enumerate(self._rows)
+        )
+        value = Input.model_construct(
+            name="y", value=self._request.value or 0.0, unit=self.unit.symbol
+        )
+        correlations = []
+        for index, each in enumerate(self._request.correlations):
+            with within(f"correlations[{index}]"):
+                correlations.append(
+                    Correlation(a=self._input(each.a), b=self._input(each.b), r=each.r)
+                )
+        return self._request.model_copy(
+            update={
+                "model": f"{RESULT} = y{terms}",
+                "inputs": [*inputs, value],
+                "outputs": [Output(name=RESULT, unit=self.unit.symbol)],
+                "correlations": correlations,
+            }
+        )
+
+    def label(self, index: int) -> str:
+        return self._rows[index].given.source
+
+    def lines(self, evaluated: list[Contribution]) -> list[Contribution]:
+        """The budget of the sum, in the table's own words and units."""
+        return [
+            line.model_copy(
+                update={
+                    "name": row.given.source,
+                    "value": None,
+                    "unit": row.unit,
+                    "standard_uncertainty": row.given.estimate / row.divisor,
+                    "divisor": row.divisor,
+                    "sensitivity": row.sensitivity,
+                    "sensitivity_unit": quotient(self.unit.difference_symbol, row.unit),
+                }
+            )
+            for row, line in zip(self._rows, evaluated, strict=False)
+        ]
+
+    def _input(self, source: str) -> str:
+        sources = [row.given.source for row in self._rows]
+        if sources.count(source) != 1:
+            hint = "" if source in sources else did_you_mean(source, sources)
+            raise InputError("", f"{source!r} must be the source of exactly one row{hint}")
+        return f"x{sources.index(source)}"
+
+    def _read(self, row: BudgetRow) -> _Row:
+        shape = row.distribution or "normal"
+        if "trapezoid" in shape:
+            raise InputError("distribution", "a table cannot shape a trapezoid; use a model")
+        if shape == "t" and not row.dof:
+            raise InputError("dof", "a t distribution needs its degrees of freedom; add them")
+        divisor = row.divisor or DIVISORS.get(shape)
+        if divisor is None:
+            raise InputError(
+                "divisor", "a normal row needs one: 1 for a standard uncertainty, k for a U"
+            )
+        usual = DIVISORS.get(shape)
+        if usual and not any(math.isclose(divisor, d, rel_tol=0.03) for d in (1, usual, 2 * usual)):
+            self.warnings.append(
+                f"{row.source}: the divisor {divisor:.4g} was used as given, but that of a "
+                f"{shape} distribution's half-width is {usual:.4g}."
+            )
+        sensitivity, unit = self._sensitivity(row)
+        return _Row(row, shape, divisor, sensitivity, unit)
+
+    def _sensitivity(self, row: BudgetRow) -> tuple[float, str]:
+        sensitivity = 1.0 if row.sensitivity is None else row.sensitivity
+        if not row.unit:
+            return sensitivity, self.unit.difference_symbol if row.sensitivity in (None, 1) else ""
+        with within("unit"):
+            unit = parse_unit(row.unit, self.unit.kind)
+        if unit.kind != self.unit.kind:
+            if row.sensitivity is None:
+                wanted = quotient(self.unit.symbol, unit.symbol)
+                raise InputError(
+                    "sensitivity", f"the row is {unit.kind} and the result not; give it in {wanted}"
+                )
+            return sensitivity, unit.difference_symbol
+        factor = unit.factor_to(self.unit)
+        if factor != 1 and math.isclose(abs(sensitivity), factor, rel_tol=0.02):
+            self.warnings.append(
+                f"{row.source}: its sensitivity looks like the conversion of its unit, which is "
+                "made in any case. If so, it counts twice; set the sensitivity to 1."
+            )
+        return sensitivity * factor, unit.difference_symbol
+
+
+def _shared_unit(rows: list[BudgetRow]) -> str:
+    """The unit of the rows that need no sensitivity to reach the result's."""
+    direct = {row.unit for row in rows if row.sensitivity in (None, 1, -1)}
+    if len(direct) > 1 or (not direct and any(row.unit for row in rows)):
+        raise InputError("", "the rows do not show the result's unit; give it, such as 'um'")
+    return direct.pop() if direct else ""

@@ -1,0 +1,148 @@
+"""Conformity decisions (JCGM 106, ILAC G8 and ISO 14253-1)."""
+
+import math
+from collections.abc import Callable
+
+from abbe.errors import within
+from abbe.rounding import plain
+from abbe.schema.conformity import Decision, DecisionRequest, Rule, Tolerance, Verdict
+from abbe.units import Unit, parse_unit, with_unit
+from abbe_uncertainty.budget import finite
+from abbe_uncertainty.coverage import DEFAULT_PROBABILITY, coverage_factor, probability_below
+
+ErrorDistribution = Callable[[float], float]
+"""The probability that the measurand lies less than a given distance above the measured value."""
+
+_REQUIRED_PROBABILITY = 0.95
+
+
+def student(standard_uncertainty: float, dof: float) -> ErrorDistribution:
+    return lambda distance: probability_below(distance / standard_uncertainty, dof)
+
+
+def limits_of(tolerance: Tolerance) -> tuple[float, float]:
+    return (
+        -math.inf if tolerance.lower_limit is None else tolerance.lower_limit,
+        math.inf if tolerance.upper_limit is None else tolerance.upper_limit,
+    )
+
+
+def decide_alone(request: DecisionRequest) -> Decision:
+    dof = request.dof or math.inf
+    factor = request.coverage_factor or coverage_factor(DEFAULT_PROBABILITY, dof)
+    standard = request.standard_uncertainty or (request.expanded_uncertainty or 0) / factor
+    expanded = request.expanded_uncertainty or factor * standard
+    return decide(request, request.value, expanded, student(standard, dof))
+
+
+def in_unit(rule: Rule, unit: Unit) -> Rule:
+    """The rule with its limits and its guard band in the unit of a result."""
+    with within("unit"):
+        own = parse_unit(rule.unit, unit.kind) if rule.unit else unit
+        factor = own.factor_to(unit)
+    lower, upper = (finite(own.convert(limit, unit)) for limit in limits_of(rule))
+    band = None if rule.guard_band is None else rule.guard_band * factor
+    return rule.model_copy(
+        update={"unit": unit.symbol, "lower_limit": lower, "upper_limit": upper, "guard_band": band}
+    )
+
+
+def decide(rule: Rule, value: float, expanded: float, below: ErrorDistribution) -> Decision:
+    """Judge a value with the expanded uncertainty `expanded`. A value on a limit is inside it."""
+    lower, upper = limits_of(rule)
+
+    def conformance(measured: float) -> float:
+        return below(upper - measured) - below(lower - measured)
+
+    band = 0.0
+    if rule.rule in ("guard_band", "four_outcomes"):
+        factor = 1.0 if rule.guard_band_factor is None else rule.guard_band_factor
+        band = factor * expanded if rule.guard_band is None else rule.guard_band
+    accepted = (lower + band, upper - band)
+    verdict: Verdict = "fail"
+    if rule.rule == "iso_14253_1":
+        required = rule.required_probability or _REQUIRED_PROBABILITY
+        accepted = _proven_zone(lambda y: conformance(y) >= required, lower, upper, expanded)
+        if max(below(lower - value), 1 - below(upper - value)) < required:
+            verdict = "undecided"
+    elif rule.rule == "four_outcomes":
+        if _between(value, lower, upper):
+            verdict = "conditional_pass"
+        elif _between(value, lower - band, upper + band):
+            verdict = "conditional_fail"
+    if _between(value, *accepted):
+        verdict = "pass"
+    reachable = _between(accepted[0], *accepted)
+    probability = conformance(value)
+    warnings = []
+    if not reachable:
+        warnings.append("The uncertainty is too large for this tolerance: no value can pass.")
+    if verdict == "pass" and rule.rule != "iso_14253_1" and probability < _REQUIRED_PROBABILITY:
+        warnings.append(
+            f"The value passes, but its conformance probability is only {100 * probability:.1f} %."
+        )
+    return Decision(
+        verdict=verdict,
+        rule=rule.rule,
+        description=_in_words(rule),
+        unit=rule.unit,
+        lower_limit=rule.lower_limit,
+        upper_limit=rule.upper_limit,
+        lower_acceptance_limit=finite(accepted[0]) if reachable else None,
+        upper_acceptance_limit=finite(accepted[1]) if reachable else None,
+        conformance_probability=probability,
+        test_uncertainty_ratio=finite((upper - lower) / (2 * expanded)),
+        warnings=warnings,
+    )
+
+
+def _between(value: float, low: float, high: float) -> bool:
+    """As in decimal arithmetic: 0.1 is not below 0.3 − 0.2."""
+    slack = 1e-14 * max(abs(each) for each in (value, low, high, 0) if math.isfinite(each))
+    return low - slack <= value <= high + slack
+
+
+def _proven_zone(
+    proven: Callable[[float], bool], lower: float, upper: float, expanded: float
+) -> tuple[float, float]:
+    """The measured values that prove conformity; its ends are crossed if there are none."""
+    far = 1e10 * expanded
+    inside = (lower + upper) / 2
+    if math.isinf(inside):
+        inside = upper - far if inside < 0 else lower + far
+    if not proven(inside):
+        return math.inf, -math.inf
+
+    def edge(outside: float) -> float:
+        good = inside
+        while math.isfinite(outside) and good != (middle := (good + outside) / 2) != outside:
+            good, outside = (middle, outside) if proven(middle) else (good, middle)
+        return good if math.isfinite(outside) else outside
+
+    return edge(lower - far), edge(upper + far)
+
+
+def _in_words(rule: Rule) -> str:
+    if rule.rule == "simple":
+        return "Simple acceptance (ILAC G8): a value passes if it lies within the tolerance."
+    if rule.rule == "iso_14253_1":
+        percent = plain(100 * (rule.required_probability or _REQUIRED_PROBABILITY))
+        return (
+            "ISO 14253-1: a value passes if the measurand lies within the tolerance with a "
+            f"probability of at least {percent} %, and fails if it lies beyond a limit with that "
+            "probability. Otherwise neither is proved."
+        )
+    if rule.guard_band is not None:
+        band = with_unit(plain(rule.guard_band), rule.unit)
+    else:
+        band = "U" if rule.guard_band_factor in (None, 1) else f"{rule.guard_band_factor:g} U"
+    if rule.rule == "guard_band":
+        return (
+            f"Guarded acceptance (ILAC G8): a value passes if it lies at least {band} inside "
+            "the tolerance, and fails otherwise."
+        )
+    return (
+        f"Four outcomes (ILAC G8): a value passes if it lies at least {band} inside the tolerance "
+        f"and fails if it lies more than {band} outside. In between, it passes conditionally "
+        "inside the tolerance and fails conditionally outside."
+    )

@@ -1,0 +1,134 @@
+"""The check of dimensions, step by step through an equation."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from abbe.errors import InputError
+from abbe.units import NUMBER, Dimension, Unit, describe
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What sort of quantity a part of an equation is."""
+
+    dimension: Dimension = NUMBER
+    radians: int = 0
+    """An angle is a pure number in the SI. This only picks a default unit and spots slips."""
+    scale_points: float = 0.0
+    """How many temperatures on the °C or °F scale it adds up: 1 for one, 0 for a difference."""
+    bare: bool = False
+    """Whether it is made only of numbers that were given without a unit."""
+
+    @classmethod
+    def of(cls, unit: Unit) -> "Kind":
+        return cls(unit.dimension, unit.radians, float(bool(unit.offset)), not unit.symbol)
+
+    @property
+    def is_angle(self) -> bool:
+        return self.radians == 1 and self.dimension == NUMBER
+
+    def __str__(self) -> str:
+        return "an angle" if self.is_angle else describe(self.dimension)
+
+
+class Operand(NamedTuple):
+    kind: Kind
+    text: str
+    constant: float | None
+
+
+def kind_of(operation: str, operands: list[Operand]) -> Kind:
+    """The kind of an operation's result. Operands that do not fit it are refused."""
+    a, b = operands[0], operands[-1]
+    if operation in ("+", "-"):
+        sign = 1 if operation == "+" else -1
+        points = round(a.kind.scale_points + sign * b.kind.scale_points, 12)
+        return replace(_common(a, b), scale_points=points)
+    if operation == "neg":
+        return replace(a.kind, scale_points=-a.kind.scale_points)
+    if operation == "kelvin":
+        if a.kind.scale_points != 1:
+            raise InputError("", f"kelvin() takes a temperature in °C or °F, not {a.text!r}")
+        return replace(a.kind, scale_points=0.0)
+    if operation in ("*", "/"):
+        return _product(a, b, 1 if operation == "*" else -1)
+    for operand in operands:
+        _refuse_scale(operand)
+    if operation == "abs":
+        return a.kind
+    if operation in ("hypot", "atan2"):
+        common = _common(a, b)
+        return common if operation == "hypot" else Kind(radians=1)
+    if operation in ("sqrt", "cbrt"):
+        return _power(a, Fraction(1, 2 if operation == "sqrt" else 3))
+    if b.kind.dimension != NUMBER:
+        role = "an exponent" if operation == "^" else f"the argument of {operation}"
+        raise InputError("", f"{b.text!r} is {b.kind}, but {role} must be a pure number")
+    if operation == "^":
+        return _power(a, _exponent(a, b))
+    return Kind(radians=int(operation in ("asin", "acos", "atan")))
+
+
+def _common(a: Operand, b: Operand) -> Kind:
+    """The kind of two things that are added or compared. A plain 0 goes with anything."""
+    for zero, other in ((a, b), (b, a)):
+        if zero.constant == 0 and zero.kind.bare and not other.kind.scale_points:
+            return other.kind
+    if a.kind.dimension != b.kind.dimension:
+        raise InputError(
+            "",
+            f"{a.text!r} is {a.kind} and {b.text!r} is {b.kind}, so they do not go together; "
+            "check the inputs' units, and give a number its unit as in 20[degC]",
+        )
+    radians = max(a.kind.radians, b.kind.radians, key=lambda power: power == 1)
+    return Kind(a.kind.dimension, radians, bare=a.kind.bare and b.kind.bare)
+
+
+def _product(a: Operand, b: Operand, sign: int) -> Kind:
+    # A temperature may be weighted by a plain number, as in a mean, and by nothing else.
+    if a.kind.scale_points and b.constant and b.kind.dimension == NUMBER:
+        points = a.kind.scale_points
+        return replace(
+            a.kind, scale_points=points * b.constant if sign > 0 else points / b.constant
+        )
+    if b.kind.scale_points and sign > 0 and a.constant and a.kind.dimension == NUMBER:
+        return _product(b, a, sign)
+    _refuse_scale(a)
+    _refuse_scale(b)
+    return Kind(
+        tuple(p + sign * q for p, q in zip(a.kind.dimension, b.kind.dimension, strict=True)),
+        a.kind.radians + sign * b.kind.radians,
+        bare=a.kind.bare and b.kind.bare,
+    )
+
+
+def _exponent(base: Operand, exponent: Operand) -> Fraction:
+    if exponent.constant is not None and abs(exponent.constant) <= 100:
+        fraction = Fraction(exponent.constant).limit_denominator(100)
+        if abs(fraction - exponent.constant) < 1e-12:
+            return fraction
+    if base.kind.dimension != NUMBER:
+        raise InputError(
+            "", f"{base.text!r} is {base.kind}, so its exponent must be written like 2 or (2/3)"
+        )
+    return Fraction(0)
+
+
+def _power(base: Operand, exponent: Fraction) -> Kind:
+    dimension = tuple(power * exponent for power in base.kind.dimension)
+    if any(abs(power) > 100 or power.denominator > 1000 for power in dimension):
+        raise InputError("", f"this power of {base.text!r} has no sensible unit; check it")
+    radians = base.kind.radians * exponent
+    whole = radians.denominator == 1 and abs(radians) <= 100
+    return Kind(dimension, int(radians) if whole else 0, bare=base.kind.bare)
+
+
+def _refuse_scale(operand: Operand) -> None:
+    if operand.kind.scale_points:
+        raise InputError(
+            "",
+            f"{operand.text!r} is a temperature on the °C or °F scale, whose zero is arbitrary; "
+            "give a difference in K, subtract a reference as in (t - 20[degC]), "
+            "or write kelvin(t) for the thermodynamic temperature",
+        )

@@ -1,0 +1,69 @@
+"""A quantity x that is defined by F(x, p) = 0.
+
+Its value comes from Newton's method, and its derivatives from dx/dp = −(∂F/∂p)/(∂F/∂x), so they
+do not depend on how many iterations were needed.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from abbe_uncertainty.derivatives import gradient
+from abbe_uncertainty.graph import Graph, Node, ancestry, dependants
+from abbe_uncertainty.program import Program
+
+_MOST_STEPS = 100
+# Newton's method doubles the correct digits, so the step after one this small is below rounding.
+_TOLERANCE = 1e-9
+
+
+def solution(residual: Node, unknown: Node, start: Node) -> Node | None:
+    """The node for the root near `start`; None if the residual does not involve the unknown."""
+    nodes = ancestry([residual])
+    loop = dependants(nodes, [unknown])
+    if residual not in loop:
+        return None
+    arguments = (argument for node in nodes if node in loop for argument in node.arguments)
+    parameters = list(dict.fromkeys(a for a in arguments if a not in loop and a.constant is None))
+    equation = _Equation(residual, [unknown, *parameters])
+    return residual.graph.apply("solve", start, *parameters, data=equation)
+
+
+class _Equation:
+    """F in a graph of its own. Its node's arguments are the starting value and then p."""
+
+    def __init__(self, residual: Node, arguments: list[Node]) -> None:
+        graph = Graph()
+        self._variables = [graph.variable(place) for place in range(len(arguments))]
+        (own,) = graph.copy([residual], dict(zip(arguments, self._variables, strict=True)))
+        self._slopes = gradient(own, self._variables)
+        self._program = Program(self._variables, [own, self._slopes[0]])
+        self.cost = 5 * (self._program.cost + 15)
+
+    def partial(self, node: Node, place: int) -> Node | None:
+        by_unknown, by_parameter = self._slopes[0], self._slopes[place]
+        if place == 0 or by_unknown is None or by_parameter is None:
+            return None
+        at_root = dict(zip(self._variables, [node, *node.arguments[1:]], strict=True))
+        above, below = node.graph.copy([by_parameter, by_unknown], at_root)
+        return -above / below
+
+    def solve(self, start: Any, *parameters: Any) -> Any:
+        """Newton's method, halving any step that does not bring F nearer zero. NaN if it fails."""
+        given = [np.asarray(each, dtype=float) for each in parameters]
+        x = trial = np.asarray(start, dtype=float)
+        floor = 1e-3 * np.abs(x)
+        least, step, root = np.asarray(np.inf), np.asarray(np.nan), np.asarray(np.nan)
+        with np.errstate(all="ignore"):
+            for _ in range(_MOST_STEPS):
+                residual, slope = self._program.on_arrays([trial, *given])
+                better = (np.abs(residual) < least) & np.isfinite(slope)
+                x = np.where(better, trial, x)
+                least = np.where(better, np.abs(residual), least)
+                step = np.where(better, np.where(residual == 0, 0.0, residual / slope), step / 2)
+                trial = x - step
+                arrived = better & (np.abs(step) <= _TOLERANCE * np.maximum(np.abs(x), floor))
+                root = np.where(arrived & np.isnan(root), trial, root)
+                if not np.any(np.isnan(root) & np.isfinite(step)):
+                    break
+        return root[()]

@@ -1,0 +1,122 @@
+"""A measurement model, checked and compiled once for any values of its inputs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abbe.errors import InputError, LimitError
+from abbe.units import Unit
+from abbe_uncertainty.derivatives import gradient, tangents
+from abbe_uncertainty.graph import Node, ancestry
+from abbe_uncertainty.language import parse_model, quoted
+from abbe_uncertainty.outputs import Wanted, choose_outputs, output_unit, unit_warnings
+from abbe_uncertainty.program import Program, UndefinedError
+from abbe_uncertainty.translation import Translation
+
+Array = NDArray[np.float64]
+
+
+class Declared(NamedTuple):
+    """What the compiled model needs to know of an input."""
+
+    name: str
+    unit: Unit
+    uncertain: bool
+
+
+@dataclass(frozen=True)
+class ModelOutput:
+    name: str
+    unit: Unit
+    inputs: list[int]
+    """The places of the inputs that it depends on."""
+
+
+class Model:
+    """All values are in SI units. A model is not changed after it is built."""
+
+    def __init__(self, text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...]) -> None:
+        equations = parse_model(text)
+        translation = Translation(equations, {each.name: each.unit for each in inputs})
+        self._names = [each.name for each in inputs]
+        self._variables = [translation.terms[name].node for name in self._names]
+        self._uncertain = [place for place, each in enumerate(inputs) if each.uncertain]
+        self.warnings = translation.warnings
+        self.outputs: list[ModelOutput] = []
+        mentioned = dict.fromkeys(name for equation in equations for name in equation.uses())
+        in_text = [self._names.index(name) for name in mentioned if name in self._names]
+        roots = []
+        for index, each in enumerate(choose_outputs(equations, wanted)):
+            root, kind = translation.terms[each.name]
+            nodes = set(ancestry([root]))
+            places = [place for place in in_text if self._variables[place] in nodes]
+            used = {inputs[place].name: inputs[place].unit for place in places}
+            unit = output_unit(index, each, kind, used)
+            self.warnings += unit_warnings(each.name, kind, unit, used)
+            self.outputs.append(ModelOutput(each.name, unit, sorted(places)))
+            roots.append(root)
+        self.function = Program(self._variables, roots)
+        self._compile_derivatives(roots)
+
+    def _compile_derivatives(self, roots: list[Node]) -> None:
+        corners = [node for node in ancestry(roots) if node.operation == "abs"]
+        self.corners = [node.origin.part for node in corners]
+        """Each abs(...) of the model, where it has no derivative."""
+        varied = [self._variables[place] for place in self._uncertain]
+        rows = roots + [node.arguments[0] for node in corners]
+        slopes = [slope for row in rows for slope in gradient(row, varied)]
+        self._values = Program(self._variables, rows)
+        self._slopes = Program(self._variables, slopes)
+        direction = {each: each.graph.variable(("along", each.data)) for each in varied}
+        self._curvature: Program | None = None
+        try:
+            second = tangents(slopes[: len(roots) * len(varied)], direction)
+            third = tangents(second, direction)
+        except LimitError:
+            return
+        self._curvature = Program([*self._variables, *direction.values()], second + third)
+
+    def linearise(self, estimates: Sequence[float]) -> tuple[list[float], Array]:
+        """The value and the gradient of each output, and then of the argument of each corner."""
+        values = self._run(self._values, estimates, "is undefined")
+        slopes = self._run(self._slopes, estimates, "has no finite derivative")
+        gradients = np.zeros((len(values), len(estimates)))
+        gradients[:, self._uncertain] = np.reshape(slopes, (len(values), len(self._uncertain)))
+        return values, gradients
+
+    def curvature(self, estimates: Sequence[float], directions: Array) -> Array | None:
+        """The first and second derivative of the gradients along each column of `directions`.
+
+        The axes are: that order, output, input, direction. None if they cannot be had.
+        """
+        if self._curvature is None:
+            return None
+        values: list[Any] = [*map(np.float64, estimates), *directions[self._uncertain]]
+        rates = iter(self._curvature.on_arrays(values))
+        result = np.zeros((2, len(self.outputs), *directions.shape))
+        for order, output in np.ndindex(2, len(self.outputs)):
+            for place in self._uncertain:
+                result[order, output, place] = next(rates)
+        return result if np.isfinite(result).all() else None
+
+    def _run(self, program: Program, estimates: Sequence[float], fault: str) -> list[float]:
+        try:
+            return program.on_floats(estimates)
+        except UndefinedError as error:
+            node = error.node
+        names = [each.data for each in ancestry([node]) if each in self._variables]
+        check = f"check the values of {', '.join(names)}" if names else "check its numbers"
+        if node.operation == "solve":
+            fault, check = "does not converge", f"{check}, or choose a better starting value"
+        raise InputError(
+            "model",
+            f"in {quoted(node.origin.equation)}: {quoted(node.origin.part)} {fault} "
+            f"at the estimates; {check}",
+        )
+
+
+compiled = lru_cache(maxsize=64)(Model)

@@ -1,0 +1,52 @@
+"""The elementary operations, on floats and on arrays.
+
+On floats an undefined operation raises; on arrays it gives NaN or an infinity.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+UNDEFINED = (ValueError, ArithmeticError)
+
+
+def _tan(angle: float) -> float:
+    # No double is exactly 90°, so math.tan gives 1.6e16 there instead of failing.
+    tangent = math.tan(angle)
+    if abs(tangent) > 1e14:
+        raise ValueError
+    return tangent
+
+
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": operator.neg,
+}
+_NAMED_ALIKE = (
+    "sqrt", "cbrt", "exp", "log", "log10", "sin", "cos", "asin", "acos", "atan", "atan2", "sinh",
+    "cosh", "tanh", "hypot",
+)  # fmt: skip
+
+# `sign` is the slope of abs, taken as 1 at zero so that no uncertainty is lost there.
+ON_FLOATS: dict[str, Callable[..., Any]] = {
+    **_ARITHMETIC,
+    **{name: getattr(math, name) for name in _NAMED_ALIKE},
+    "^": math.pow,
+    "tan": _tan,
+    "abs": abs,
+    "sign": lambda x: -1.0 if x < 0 else 1.0,
+}
+ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    **_ARITHMETIC,
+    **{name: getattr(np, name) for name in _NAMED_ALIKE},
+    "^": operator.pow,
+    "tan": np.tan,
+    "abs": np.abs,
+    "sign": lambda x: np.where(x < 0, -1.0, 1.0),
+}

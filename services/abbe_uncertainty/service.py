@@ -1,0 +1,18 @@
+"""The uncertainty service's calls."""
+
+from abbe import rpc
+from abbe_uncertainty.batch import evaluate_batch
+from abbe_uncertainty.capability_fit import fit_capability
+from abbe_uncertainty.conformity import decide_alone
+from abbe_uncertainty.evaluation import evaluate
+from abbe_uncertainty.risk import assess
+
+
+def handlers() -> rpc.Handlers:
+    return {
+        rpc.EVALUATE: evaluate,
+        rpc.EVALUATE_BATCH: evaluate_batch,
+        rpc.DECIDE: lambda request, _: decide_alone(request),
+        rpc.ASSESS_RISKS: lambda request, _: assess(request),
+        rpc.FIT_CAPABILITY: fit_capability,
+    }
