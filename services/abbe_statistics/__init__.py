@@ -1,0 +1,1 @@
+"""The statistics service: reference values and degrees of equivalence of comparisons."""

@@ -1,0 +1,76 @@
+"""A comparison under blind codes. The names are replaced first, so none can reach the results."""
+
+import hmac
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from abbe.errors import InputError
+from abbe.schema.statistics import BlindCode, Comparison, ComparisonInput, ComparisonRequest
+
+
+def under_codes(
+    request: ComparisonInput, evaluate: Callable[[ComparisonInput], Comparison]
+) -> Comparison:
+    labs = sorted(
+        {row.lab for row in request.results},
+        key=lambda lab: hmac.digest(request.blind_key.encode(), lab.encode(), "sha256"),
+    )
+    codes = {lab: f"Lab {n:0{len(str(len(labs)))}}" for n, lab in enumerate(labs, 1)}
+    hide = _hider(codes)
+    # The table's order could give a laboratory away, so each measurand's rows follow the codes.
+    first: dict[tuple[str, str], int] = {}
+    for index, row in enumerate(request.results):
+        first.setdefault((row.artefact, row.measurand), index)
+    rows = request.results
+    order = sorted(
+        range(len(rows)),
+        key=lambda i: (first[rows[i].artefact, rows[i].measurand], codes[rows[i].lab]),
+    )
+    labels = ("artefact", "measurand", "loop")
+    coded: dict[str, Any] = {
+        "title": hide(request.title),
+        "results": [
+            rows[i].model_copy(
+                update={"lab": codes[rows[i].lab]} | {f: hide(getattr(rows[i], f)) for f in labels}
+            )
+            for i in order
+        ],
+        "reference_lab": codes.get(request.reference_lab, ""),
+        "pilot": [codes[lab] for lab in request.pilot],
+        "correlations": [
+            each.model_copy(
+                update={"lab_a": codes[each.lab_a], "lab_b": codes[each.lab_b]}
+                | {field: hide(getattr(each, field)) for field in labels[:2]}
+            )
+            for each in request.correlations
+        ],
+    }
+    try:
+        comparison = evaluate(ComparisonInput.model_construct(**(dict(request) | coded)))
+    except InputError as error:
+        place = re.compile(r"(?<=^results\[)\d+")
+        error.violations = [
+            replace(each, field=place.sub(lambda found: str(order[int(found[0])]), each.field))
+            for each in error.violations
+        ]
+        raise
+    if isinstance(request, ComparisonRequest) and request.warnings:
+        comparison.warnings.append(
+            f"{len(request.warnings)} warning(s) about the table are withheld, since they may "
+            "name laboratories. Evaluate it without blind codes to read them."
+        )
+    comparison.laboratories.sort(key=lambda summary: summary.lab)
+    comparison.codes = [BlindCode(lab=lab, code=code) for lab, code in codes.items()]
+    return comparison
+
+
+def _hider(codes: dict[str, str]) -> Callable[[str], str]:
+    """Replaces the names in free text. One of a single letter, or with none, is no giveaway."""
+    names = {lab.lower(): code for lab, code in codes.items() if sum(map(str.isalpha, lab)) > 1}
+    longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    pattern = re.compile(rf"(?<![^\W_])(?:{longest_first})(?![^\W\d_])", re.IGNORECASE)
+    return lambda text: (
+        pattern.sub(lambda m: names.get(m[0].lower(), "Lab"), text) if names else text
+    )
