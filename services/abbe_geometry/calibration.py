@@ -1,0 +1,81 @@
+"""From a calibration request to its measurement model, through the artefact's plugin."""
+
+import logging
+from typing import Any
+
+from abbe import __version__
+from abbe.errors import InputError, NotFoundError, ServiceError, within
+from abbe.plugin import Artefact, ArtefactModel
+from abbe.schema.base import parse
+from abbe.schema.calibration import Calibration, CalibrationRequest, Detail, EvaluationOptions
+from abbe.schema.quantity import Quantity
+from abbe.schema.uncertainty import MeasurementModel, Output
+from abbe.units import parse_unit
+from abbe_geometry.registry import Registry
+
+
+def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementModel:
+    try:
+        artefact = registry.get(request.artefact, "artefact")
+    except NotFoundError as error:
+        raise InputError.of(error.violations) from None
+    built = _run_plugin(artefact, request.measurement)
+    calibration = Calibration(
+        artefact=artefact.name,
+        plugin_version=artefact.version,
+        abbe_version=__version__,
+        subject=built.subject,
+        method=built.method,
+        details=[Detail(label=k, text=text) for k, text in built.details.items()],
+        request=request,
+        reference=request.reference,
+        profiles=built.profiles,
+        is_plan=built.is_plan,
+    )
+    fields = set(Quantity.model_fields)
+    model = {name: getattr(request, name) for name in EvaluationOptions.model_fields} | {
+        "model": "\n".join(built.equations),
+        "inputs": [
+            quantity.model_dump(include=fields, exclude_defaults=True) | {"name": name}
+            for name, quantity in built.inputs.items()
+        ],
+        "outputs": _in_unit(built.outputs, request.unit),
+        "correlations": built.correlations,
+        "order": built.order,
+        "calibration": calibration,
+        "warnings": built.warnings,
+    }
+    return parse(MeasurementModel, model)
+
+
+def _run_plugin(artefact: Artefact[Any], measurement: dict[str, Any]) -> ArtefactModel:
+    try:
+        with within("measurement"):
+            return artefact.build(parse(artefact.measurement, measurement))
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        logging.getLogger("abbe").exception("the plugin for %s failed", artefact.name)
+        raise ServiceError(
+            f"the plugin for {artefact.name} failed; the geometry service's log says why"
+        ) from error
+
+
+def _in_unit(outputs: list[Output], symbol: str) -> list[Output]:
+    """The outputs, with those of its kind in the unit that the request names."""
+    if not symbol:
+        return outputs
+    converted, changed = [], False
+    for output in outputs:
+        own = parse_unit(output.unit)
+        with within("unit"):
+            unit = parse_unit(symbol, own.kind)
+        if unit.kind == own.kind:
+            output, changed = output.model_copy(update={"unit": unit.symbol}, deep=True), True
+            for side in ("lower_limit", "upper_limit"):
+                if (limit := getattr(output.specification, side, None)) is not None:
+                    setattr(output.specification, side, own.convert(limit, unit))
+        converted.append(output)
+    if not changed:
+        raise InputError("unit", f"no result is {unit.kind}; use a unit like {outputs[0].unit!r}")
+    return converted

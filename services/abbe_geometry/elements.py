@@ -1,0 +1,110 @@
+"""The shapes. Each gives the points' signed orthogonal distances and their slopes by a small step.
+
+A slope has a row for each parameter of the step.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol, Self
+
+import numpy as np
+
+from abbe_geometry.cloud import Array, frame_around, lengths
+
+
+class Element(Protocol):
+    def linearised(self, points: Array) -> tuple[Array, Array]: ...
+
+    def moved(self, step: Array) -> Self: ...
+
+
+@dataclass(frozen=True)
+class Round:
+    """A circle in a plane, or a sphere. A step moves the centre and then the radius."""
+
+    centre: Array
+    radius: float
+
+    def linearised(self, points: Array) -> tuple[Array, Array]:
+        slopes = np.empty((len(points) + 1, points.shape[1]))
+        offsets = np.subtract(points, self.centre[:, None], out=slopes[:-1])
+        distances = lengths(offsets)
+        offsets /= -np.maximum(distances, 1e-300)
+        slopes[-1] = -1
+        return distances - self.radius, slopes
+
+    def moved(self, step: Array) -> "Round":
+        return Round(self.centre + step[:-1], self.radius + float(step[-1]))
+
+
+@dataclass(frozen=True)
+class Flat:
+    """A line in a plane, or a plane. A step tilts the normal, and then moves along it."""
+
+    centre: Array
+    frame: Array
+    """Its last column is the normal."""
+
+    def linearised(self, points: Array) -> tuple[Array, Array]:
+        slopes = self.frame.T @ (points - self.centre[:, None])
+        heights = slopes[-1].copy()
+        slopes[-1] = -1
+        return heights, slopes
+
+    def moved(self, step: Array) -> "Flat":
+        normal = self.frame @ np.append(step[:-1], 1)
+        return Flat(self.centre + step[-1] * self.frame[:, -1], frame_around(normal))
+
+
+@dataclass(frozen=True)
+class Cylinder:
+    """A step moves the axis sideways (2), tilts it (2), and changes the radius."""
+
+    centre: Array
+    frame: Array
+    """Its last column is the axis."""
+    radius: float
+
+    def linearised(self, points: Array) -> tuple[Array, Array]:
+        local = self.local(points)
+        distances = lengths(local[:2])
+        slopes = np.empty((5, points.shape[1]))
+        np.divide(local[:2], -np.maximum(distances, 1e-300), out=slopes[:2])
+        np.multiply(slopes[:2], local[2], out=slopes[2:4])
+        slopes[4] = -1
+        return distances - self.radius, slopes
+
+    def local(self, points: Array) -> Array:
+        local = self.frame.T @ points
+        local -= (self.frame.T @ self.centre)[:, None]
+        return local
+
+    def moved(self, step: Array) -> "Cylinder":
+        frame = frame_around(self.frame @ np.append(step[2:4], 1))
+        centre = self.centre + self.frame[:, :2] @ step[:2]
+        centre -= frame[:, 2] * (frame[:, 2] @ centre)
+        return Cylinder(centre, frame, self.radius + float(step[4]))
+
+
+@dataclass(frozen=True)
+class TiltedCircle:
+    """A circle in space. Its distances are the radial ones, and then those from its plane.
+
+    A step is that of a cylinder, and then a move along the axis.
+    """
+
+    axis: Cylinder
+
+    def linearised(self, points: Array) -> tuple[Array, Array]:
+        radial, radial_slopes = self.axis.linearised(points)
+        local, count = self.axis.local(points), points.shape[1]
+        slopes = np.zeros((6, 2 * count))
+        slopes[:5, :count] = radial_slopes
+        slopes[2:4, count:] = local[:2]
+        slopes[5, count:] = -1
+        return np.concatenate([radial, local[2]]), slopes
+
+    def moved(self, step: Array) -> "TiltedCircle":
+        axis = self.axis
+        centre = axis.centre + axis.frame @ step[[0, 1, 5]]
+        frame = frame_around(axis.frame @ np.append(step[2:4], 1))
+        return TiltedCircle(Cylinder(centre, frame, axis.radius + float(step[4])))

@@ -1,0 +1,110 @@
+"""Orthogonal least squares: starting values, and the Gauss–Newton iteration from them."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from abbe.errors import InputError
+from abbe_geometry.cloud import Array, frame_around
+from abbe_geometry.elements import Cylinder, Element, Round
+
+E = TypeVar("E", bound=Element)
+
+_MOST_STEPS = 300
+_SAMPLE = 400
+_DIRECTIONS = 400
+_STARTS = 5
+
+
+def refine(element: E, points: Array, most_steps: int = _MOST_STEPS) -> E:
+    """Gauss–Newton, halving any step that makes the fit worse."""
+    distances, slopes = element.linearised(points)
+    cost, previous = float(distances @ distances), math.inf
+    for _ in range(most_steps):
+        step = -inverse_normal(slopes) @ (slopes @ distances)
+        size = float(np.abs(step).max())
+        # On a short arc, rounding stops the steps from shrinking before they are this small.
+        if size < 1e-13 or previous <= size < 1e-6:
+            return element.moved(step)
+        for _ in range(40):
+            trial = element.moved(step)
+            distances, slopes = trial.linearised(points)
+            if (trial_cost := float(distances @ distances)) <= cost * (1 + 1e-9) or size < 1e-6:
+                break
+            step /= 2
+        element, cost, previous = trial, trial_cost, size
+    raise InputError("points", "the fit does not settle; check that the points are of this shape")
+
+
+def inverse_normal(slopes: Array) -> Array:
+    """(JᵀJ)⁻¹. Points that leave a parameter free are refused."""
+    normal = slopes @ slopes.T
+    norms = np.sqrt(normal.diagonal())
+    if norms.min() > 0 and np.isfinite(normal).all():
+        values, vectors = np.linalg.eigh(normal / np.outer(norms, norms))
+        if values[0] > 1e-14:
+            inverse: Array = (vectors / values) @ vectors.T / np.outer(norms, norms)
+            return inverse
+    raise InputError("points", "the points cover too little of this shape to fix it; spread them")
+
+
+def algebraic_round(points: Array) -> Round:
+    """Taubin's algebraic fit, which unlike the simplest one stays close on short arcs."""
+    mean = points.mean(axis=1)
+    design = np.empty((len(points) + 1, points.shape[1]))
+    centred = np.subtract(points, mean[:, None], out=design[1:])
+    squares = np.einsum("ij,ij->j", centred, centred)
+    size = math.sqrt(float(squares.mean())) or 1.0
+    design[0] = (squares - size**2) / (2 * size)
+    solution = np.linalg.eigh(design @ design.T)[1][:, 0]
+    centre = -solution[1:] * size / (solution[0] if abs(solution[0]) > 1e-15 else 1e-15)
+    return Round(mean + centre, math.hypot(size, *centre))
+
+
+def cylinder(points: Array) -> Cylinder:
+    """The best of several starts, since a cylinder's sum of squares has more than one minimum."""
+    count = points.shape[1]
+    sample = points
+    if count > _SAMPLE:
+        sample = points[:, np.random.default_rng(0).choice(count, _SAMPLE, replace=False)]
+    found = []
+    for direction in _promising_directions(sample):
+        frame = frame_around(direction)
+        circle = algebraic_round(frame[:, :2].T @ sample)
+        start = Cylinder(frame[:, :2] @ circle.centre, frame, circle.radius)
+        try:
+            fitted = refine(start, sample, most_steps=50)
+        except InputError:
+            continue
+        found.append((float(np.std(fitted.linearised(sample)[0])), fitted))
+    if not found:
+        raise InputError("points", "no cylinder fits them; probe two or more sections all round")
+    found.sort(key=lambda each: each[0])
+    least, best = found[0]
+    for scatter, other in found[1:]:
+        if scatter < 1.5 * least + 1e-9 and abs(other.frame[:, 2] @ best.frame[:, 2]) < 0.999:
+            raise InputError(
+                "points", "cylinders with different axes fit them about equally well; probe more"
+            )
+    return refine(best, points)
+
+
+def _promising_directions(points: Array) -> list[Array]:
+    """The principal axes, and the directions along which the points look most like a circle."""
+    heights = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
+    turns = np.arange(_DIRECTIONS) * math.pi * (3 - math.sqrt(5))
+    across = np.column_stack([-np.sin(turns), np.cos(turns), np.zeros(_DIRECTIONS)])
+    widths = np.sqrt(1 - heights**2)
+    directions = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
+    centred = points - points.mean(axis=1, keepdims=True)
+    x, y = across @ centred, np.cross(directions, across) @ centred
+    squares = x**2 + y**2
+    mean = squares.mean(axis=1, keepdims=True)
+    design = np.stack([(squares - mean) / (2 * np.sqrt(mean)), x, y], axis=1)
+    misfit = np.linalg.eigvalsh(design @ design.transpose(0, 2, 1))[:, 0]
+    chosen = list(np.eye(3))
+    for _ in range(_STARTS):
+        chosen.append(best := directions[np.argmin(misfit)])
+        misfit[np.abs(directions @ best) > math.cos(0.3)] = np.inf
+    return chosen

@@ -1,0 +1,19 @@
+"""The geometry service's calls."""
+
+from abbe import rpc
+from abbe_geometry.batch import build_models
+from abbe_geometry.calibration import build_model
+from abbe_geometry.catalogue import describe, summaries
+from abbe_geometry.fitting import fit
+from abbe_geometry.registry import Registry
+
+
+def handlers() -> rpc.Handlers:
+    registry = Registry()
+    return {
+        rpc.LIST_ARTEFACTS: lambda _, __: summaries(registry),
+        rpc.GET_ARTEFACT: lambda request, _: describe(registry.get(request.name, "name")),
+        rpc.BUILD_MODEL: lambda request, _: build_model(registry, request),
+        rpc.BUILD_MODELS: lambda batch, is_active: build_models(registry, batch, is_active),
+        rpc.FIT_SHAPE: lambda request, _: fit(request),
+    }

@@ -1,0 +1,35 @@
+"""Linear programmes with a handful of variables and very many constraints.
+
+The dual simplex method exchanges one constraint at a time, as Remez's algorithm does. For this
+shape of problem it is many times faster than a general solver.
+"""
+
+import numpy as np
+
+from abbe.errors import InputError
+from abbe_geometry.cloud import Array
+
+_MOST_EXCHANGES = 1000
+
+
+def minimise(cost: Array, slopes: Array, floors: Array, bounds: Array) -> Array:
+    """The z with the least cost·z, for z·slopes ≥ floors and |z| ≤ bounds. All are of order 1."""
+    count = len(cost)
+    slopes = np.hstack([np.eye(count), -np.eye(count), slopes])
+    floors = np.concatenate([-bounds, -bounds, floors])
+    # Unequal crumbs of cost break the ties on which the method could go round in circles.
+    cost = cost + 1e-11 * np.sqrt(np.arange(2, count + 2))
+    basis = np.arange(count) + count * (cost < 0)
+    for _ in range(_MOST_EXCHANGES):
+        inverse = np.linalg.inv(slopes[:, basis])
+        z: Array = floors[basis] @ inverse
+        slack = z @ slopes - floors
+        slack[basis] = 0
+        entering = int(np.argmin(slack))
+        if slack[entering] > -1e-12 * (1 + np.abs(z).max()):
+            return z
+        change = inverse @ slopes[:, entering]
+        usable = change > 1e-9 * np.abs(change).max()
+        room = np.maximum(inverse @ cost, 0) / np.where(usable, change, 1)
+        basis[np.argmin(np.where(usable, room, np.inf))] = entering
+    raise InputError("criterion", "it does not settle for these points; use least_squares")
