@@ -1,0 +1,82 @@
+"""What a request says about an angle block and its measurement."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from abbe.errors import within
+from abbe.plugin import (
+    Angle,
+    AngleCorrections,
+    InputError,
+    Length,
+    Quantity,
+    QuantityOrText,
+    Schema,
+    value_in,
+)
+from abbe.stated import sources_of
+from abbe.units import parse_unit
+
+
+class Influence(Quantity):
+    """Something that shifts the angle: usually 0 with an uncertainty, times its sensitivity."""
+
+    sensitivity: QuantityOrText | None = Field(
+        None, description='Such as "0.35 arcsec/um". An influence that is an angle needs none.'
+    )
+
+    @model_validator(mode="after")
+    def _gives_an_angle(self) -> Self:
+        with within("sensitivity"):
+            factor = parse_unit(self.sensitivity.unit if self.sensitivity else "")
+        with within("unit"):
+            unit = parse_unit(self.unit, "an angle")
+        sources_of(self, unit)
+        cancels = all(a == -b for a, b in zip(unit.dimension, factor.dimension, strict=True))
+        if not cancels or unit.radians + factor.radians != 1 or unit.offset:
+            raise InputError(
+                "sensitivity", 'with it, this must give an angle; write it like "0.35 arcsec/um"'
+            )
+        self.unit = unit.symbol
+        return self
+
+
+class AngleBlockMeasurement(Schema):
+    """An angle block and the autocollimator's readings."""
+
+    nominal_angle: Angle
+    method: Literal["rotary_table", "reference_block", "sine_bar"]
+    normal: Angle = Field(
+        description="The block's angle minus the reference's, as read in the normal position."
+    )
+    inverted: Angle | None = Field(None, description="The same, with the same sign, inverted.")
+    repeatability: Angle | None = Field(None, description="Of their mean, if they state none.")
+    reference_deviation: Angle | None = Field(
+        None, description="The table's or the reference block's angle minus the nominal one."
+    )
+    stack_height: Length | None = Field(None, description="Of the gauge blocks under a sine bar.")
+    bar_length: Length | None = Field(None, description="Between the rollers of a sine bar.")
+    autocollimator: Angle = Field(description="Its correction; usually 0 with an uncertainty.")
+    flatness: Influence | None = None
+    pyramidal_error: Influence | None = None
+    eccentricity: Influence | None = None
+    corrections: AngleCorrections = Field([], description="Added to the deviation.")
+    tolerance: Angle | None = Field(None, description="± of the deviation, for a decision.")
+
+    @model_validator(mode="after")
+    def _fits_the_method(self) -> Self:
+        by_bar = self.method == "sine_bar"
+        needs = {"reference_deviation": not by_bar, "stack_height": by_bar, "bar_length": by_bar}
+        for name, needed in needs.items():
+            if (getattr(self, name) is None) == needed:
+                mend = "needs it; add it" if needed else "does not use it; remove it"
+                raise InputError(name, f"the method {self.method} {mend}")
+        if not 0 <= value_in(self.nominal_angle, "deg") <= 180:
+            raise InputError("nominal_angle", "it should lie between 0° and 180°; check it")
+        for name in ("normal", "inverted", "reference_deviation"):
+            if (angle := getattr(self, name)) and abs(value_in(angle, "deg")) > 0.5:
+                raise InputError(name, "give the small difference, not the whole angle")
+        if self.tolerance and self.tolerance.estimate <= 0:
+            raise InputError("tolerance", "give its size, above zero")
+        return self

@@ -1,0 +1,118 @@
+"""The calibration of a diameter at 20 °C and zero force, section by section."""
+
+import math
+
+from abbe.errors import within
+from abbe.plugin import ArtefactModel, InputError, Output, Quantity, in_words, value_in
+from abbe_diameter.classes import class_limits
+from abbe_diameter.force import add_force
+from abbe_diameter.forms import add_forms
+from abbe_diameter.measurement import CylinderMeasurement, Diameter, Kind, RoundMeasurement
+from abbe_diameter.naming import names_for
+from abbe_geometry import FitInput, add_thermal, fit
+
+_SUBJECTS = {"ring": "Plain ring gauge", "plug": "Plain plug gauge", "sphere": "Sphere"}
+
+
+def build(kind: Kind, given: RoundMeasurement) -> ArtefactModel:
+    model = ArtefactModel(
+        subject=f"{_SUBJECTS[kind]}, {in_words(given.nominal_diameter)}",
+        method=_method(given, kind),
+    )
+    names = names_for("diameter", "diameters", [each.name for each in given.diameters])
+    symbols = [f"L{n + 1}" if len(names) > 1 else "L" for n in range(len(names))]
+    offset = _add_reference(model, given, kind)
+    for index, (each, (_, words)) in enumerate(zip(given.diameters, names, strict=True)):
+        with within(f"diameters[{index}]"):
+            reading = each.reading or _from_points(model, each, kind, words)
+            _check(model, given, value_in(reading, "mm") + offset, words)
+        model.add_input(symbols[index], reading, f"Reading{words.removeprefix('Diameter')}")
+    corrections = add_force(model, given, kind) + model.add_corrections(given.corrections)
+    thermal = add_thermal(model, given.thermal, given.gauge_material, given.standard_material)
+    if not thermal:
+        model.warnings.append(
+            "No temperature is stated, so the result is not corrected to 20 °C, and its "
+            "uncertainty has no part for that unless one was added."
+        )
+    unit = (given.nominal_diameter if given.standard else model.inputs[symbols[0]]).unit
+    limits = None
+    if (
+        isinstance(given, CylinderMeasurement)
+        and given.tolerance_class
+        and given.tolerance_direction
+    ):
+        limits = class_limits(
+            given.nominal_diameter, given.tolerance_class, given.tolerance_direction, unit
+        )
+        model.details["Tolerance"] = limits.source
+    for symbol, (name, words) in zip(symbols, names, strict=True):
+        size = "{0}*f_s" if thermal else "{0}"
+        if given.standard:
+            span = f"{size.format('L_s')} + {symbol}"
+        else:
+            span = f"{size.format(symbol)} {'+' if kind == 'ring' else '-'} C"
+        model.equations.append(f"{name} = {f'({span})/f_g' if thermal else span}{corrections}")
+        model.outputs.append(Output(name=name, unit=unit, description=words, specification=limits))
+    if len(names) > 1:
+        model.equations.append(f"mean_diameter = ({' + '.join(n for n, _ in names)})/{len(names)}")
+        mean = Output(name="mean_diameter", unit=unit, description="Mean diameter", auxiliary=True)
+        model.outputs.append(mean)
+    add_forms(model, given.roundness, "roundness")
+    if isinstance(given, CylinderMeasurement):
+        add_forms(model, given.straightness, "straightness")
+    return model
+
+
+def _method(given: RoundMeasurement, kind: Kind) -> str:
+    if given.standard:
+        block = given.standard.kind == "gauge_block"
+        return (
+            "Mechanical probing, by comparison with "
+            f"{'gauge blocks' if block else f'a master {kind}'}."
+        )
+    if any(each.points for each in given.diameters):
+        shape = "sphere" if kind == "sphere" else "circle"
+        return (
+            f"Mechanical probing with a calibrated probe; a least-squares {shape} is fitted to "
+            "probed points."
+        )
+    return "Mechanical probing, directly against a calibrated scale and with a calibrated probe."
+
+
+def _add_reference(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> float:
+    """Add the standard or the probe constant. Gives what it adds to a reading, in mm."""
+    if given.standard:
+        if value_in(given.standard.size, "mm") < 0.01:
+            raise InputError("standard.size", "give the standard's whole size, not its deviation")
+        model.add_input("L_s", given.standard.size, "Size of the standard")
+        model.details["Standard"] = in_words(given.standard.size)
+        return value_in(given.standard.size, "mm")
+    constant = given.probe_constant or Quantity(value=0, unit="mm")
+    (model.add_input if constant.estimate else model.add_constant)("C", constant, "Probe constant")
+    model.details["Probe constant"] = in_words(constant)
+    return value_in(constant, "mm") * (1 if kind == "ring" else -1)
+
+
+def _from_points(model: ArtefactModel, given: Diameter, kind: Kind, words: str) -> Quantity:
+    is_sphere = kind == "sphere" and given.points is not None and bool(given.points.z)
+    result = fit(FitInput(shape="sphere" if is_sphere else "circle", points=given.points))
+    count = len(given.points.x) if given.points else 0
+    if result.diameter_uncertainty is None:
+        raise InputError("points", "probe more, so that their scatter gives an uncertainty")
+    model.warnings += [f"{words}: {warning}" for warning in result.warnings]
+    model.details[words] = f"{result.description}, through {count} points"
+    return Quantity(
+        value=result.diameter,
+        unit=given.unit or "",
+        standard_uncertainty=result.diameter_uncertainty,
+        dof=count - (4 if is_sphere else 3),
+    )
+
+
+def _check(model: ArtefactModel, given: RoundMeasurement, diameter: float, words: str) -> None:
+    nominal = value_in(given.nominal_diameter, "mm")
+    found = f"{diameter:.4f} mm, where {nominal:.4f} mm is nominal"
+    if not math.isclose(diameter, nominal, rel_tol=0.05, abs_tol=0.1) or diameter <= 0:
+        raise InputError("reading", f"it gives {found}; check it, its unit and the method")
+    if abs(diameter - nominal) > 0.05:
+        model.warnings.append(f"{words}: the readings give {found}; check them.")

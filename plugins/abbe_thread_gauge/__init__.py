@@ -1,0 +1,22 @@
+"""Parallel thread gauges, plugs and rings, by mechanical probing (EURAMET cg-10)."""
+
+from abbe import __version__
+from abbe.plugin import Artefact, hookimpl
+from abbe_thread_gauge.measurement import ThreadMeasurement
+from abbe_thread_gauge.procedure import build
+from abbe_thread_gauge.published import CASES, M64X6
+
+
+@hookimpl
+def abbe_artefacts() -> list[Artefact[ThreadMeasurement]]:
+    return [
+        Artefact(
+            name="thread_gauge",
+            version=__version__,
+            description="Pitch diameter of parallel thread plugs and rings (EURAMET cg-10)",
+            measurement=ThreadMeasurement,
+            build=build,
+            example=M64X6,
+            cases=CASES,
+        )
+    ]

@@ -1,0 +1,96 @@
+"""Whether the probe suits the thread, and the readings the gauge."""
+
+import math
+
+from abbe.plugin import ArtefactModel, InputError, Quantity, in_words, uncertainty_in, value_in
+from abbe_thread_gauge.berndt import Groove
+from abbe_thread_gauge.designation import Thread
+from abbe_thread_gauge.measurement import ThreadMeasurement
+
+# How far the straight flanks of the basic profile reach from the pitch cylinder, in pitches:
+# towards the root and towards the crest, of an external thread.
+_SIXTY = (0.2165, 0.3248)
+_FLANKS = {"M": _SIXTY, "UN": _SIXTY, "Tr": (0.25, 0.25), "G": (0.2462, 0.2462)}
+
+
+def best_of(probes: list[Quantity], groove: Groove) -> Quantity:
+    return min(probes, key=lambda probe: abs(value_in(probe, "mm") - groove.best_probe))
+
+
+def check_probe(
+    model: ArtefactModel, given: ThreadMeasurement, thread: Thread, groove: Groove, probe: float
+) -> None:
+    """Refuse a probe that misses the flanks, and warn of one that may."""
+    field = "probe_diameter" if given.reading else "probe_set"
+    best = f"the best size is {groove.best_probe:.4f} mm"
+    height = groove.contact_height(probe) / groove.pitch
+    rootward, crestward = _FLANKS.get(thread.series, (math.inf, math.inf))[:: given.sign]
+    # A gauge's root is cleared, so a probe may sit a little deeper than the basic profile goes.
+    beyond = probe >= 2 * groove.best_probe or probe < 0.3 * groove.best_probe
+    if beyond or not -1.3 * rootward <= height <= crestward:
+        raise InputError(field, f"a probe of {probe:g} mm cannot touch the flanks; {best}")
+    if abs(height) > 0.2:
+        where = "crests" if height > 0 else "root"
+        model.warnings.append(f"The probe touches the flanks close to the {where}; {best}.")
+    if given.over_wires and thread.series in ("M", "UN") and probe < 0.505 * groove.pitch:
+        model.warnings.append(f"Wires this thin do not stand above full crests; {best}.")
+    if given.reading and given.probe_set:
+        better = best_of(given.probe_set, groove)
+        gain = abs(probe - groove.best_probe) - abs(value_in(better, "mm") - groove.best_probe)
+        if gain > 0.01 * probe:
+            model.warnings.append(f"The set has a better probe, of {in_words(better)}; {best}.")
+
+
+def check_result(
+    model: ArtefactModel, given: ThreadMeasurement, thread: Thread, groove: Groove, m: float
+) -> None:
+    """Compare the result with the nominal thread, and with the other formulas."""
+    probe = value_in(model.inputs["d_D"], "mm")
+    try:
+        diameter = groove.by_formula(given.formula, m, probe) if m > probe else 0.0
+        exact = groove.exact(m, probe)
+    except ValueError:
+        diameter = exact = 0.0
+    if not 0 < diameter < 10_000:
+        raise InputError(
+            "reading", "with it the probes have no seat in this thread; check it and its unit"
+        )
+    _against_nominal(model, thread, diameter)
+    # The reading and the probe alone: the whole uncertainty is not known before the evaluation.
+    least = math.hypot(*(uncertainty_in(model.inputs[name], "mm") for name in ("ΔL", "d_D")))
+    if abs(exact - diameter) > max(least / 3, 1e-5) and given.formula != "inch_c":
+        model.warnings.append(
+            f"The exact contact gives a pitch diameter {1000 * abs(exact - diameter):.2f} µm "
+            f"{'larger' if exact > diameter else 'smaller'} than the formula used, which matters "
+            "beside the uncertainty. To use it, set formula to exact."
+        )
+    if "δφ" in model.inputs:
+        step = uncertainty_in(model.inputs["δφ"], "rad")
+        tilted = Groove(
+            groove.pitch, groove.starts, groove.beta + step, groove.gamma + step, groove.sign
+        )
+        by_angle = abs(tilted.without_rake(m, probe) - groove.without_rake(m, probe))
+        if by_angle > max(1.5 * least, 1e-5):
+            model.warnings.append(
+                f"The unmeasured flank angle adds {1000 * by_angle:.2f} µm to the standard "
+                f"uncertainty and dominates it. Measure the angle, or use a probe nearer to "
+                f"{groove.best_probe:.4f} mm (cg-10, 7.3.7)."
+            )
+
+
+def _against_nominal(model: ArtefactModel, thread: Thread, diameter: float) -> None:
+    # No tolerance class of ISO 965-1 puts a gauge farther than this from the basic size.
+    usual = 0.3 * math.sqrt(thread.pitch)
+    if thread.pitch_diameter:
+        nominal = thread.pitch_diameter
+    elif thread.major_diameter:
+        nominal, usual = thread.major_diameter - 0.75 * thread.pitch, 2 * usual
+    else:
+        return
+    words = f"a pitch diameter of {diameter:.3f} mm, where about {nominal:.3f} mm is nominal"
+    if abs(diameter - nominal) > max(2 * thread.pitch, 4 * usual):
+        raise InputError(
+            "reading", f"it gives {words}; check it, its unit, the kind and the method"
+        )
+    if abs(diameter - nominal) > usual:
+        model.warnings.append(f"The readings give {words}; check them, the probe and the method.")

@@ -1,0 +1,54 @@
+"""The nominal thread, from a designation or from stated values."""
+
+import math
+from dataclasses import replace
+
+from abbe.plugin import InputError, value_in
+from abbe_thread_gauge.designation import Thread, parse_designation
+from abbe_thread_gauge.measurement import ThreadMeasurement
+
+
+def nominal_thread(given: ThreadMeasurement) -> Thread:
+    pitch = value_in(given.nominal_pitch, "mm") if given.nominal_pitch else None
+    angles = [value_in(angle, "deg") for angle in given.nominal_flank_angles or ()]
+    thread = parse_designation(given.designation)
+    if thread is None:
+        thread = _as_stated(given, pitch, angles)
+    elif pitch and not math.isclose(pitch, thread.pitch, rel_tol=1e-3):
+        raise InputError("nominal_pitch", f"the designation gives {thread.pitch:g} mm; mend one")
+    elif angles and not all(map(math.isclose, angles, thread.flank_angles)):
+        raise InputError(
+            "nominal_flank_angles",
+            "the designation gives others; measured angles belong in flank_angles",
+        )
+    if given.starts and thread.starts not in (1, given.starts):
+        raise InputError("starts", f"the designation gives {thread.starts}; mend one of them")
+    if given.starts and given.starts != thread.starts and thread.series in ("M", "Tr", "S"):
+        raise InputError("starts", "give them in the designation, by lead and pitch: Tr 22x18P6")
+    if given.side and thread.side not in (None, given.side):
+        raise InputError("side", "the designation names the other side; mend one of them")
+    stated = given.nominal_pitch_diameter
+    return replace(
+        thread,
+        pitch=pitch or thread.pitch,
+        starts=given.starts or thread.starts,
+        side=given.side or thread.side,
+        pitch_diameter=value_in(stated, "mm") if stated else thread.pitch_diameter,
+    )
+
+
+def _as_stated(given: ThreadMeasurement, pitch: float | None, angles: list[float]) -> Thread:
+    if pitch is None or not angles:
+        if given.designation:
+            raise InputError(
+                "designation",
+                f"{given.designation!r} is not an M, Tr, S, G, Pg or UN thread like M12x1.75-6H; "
+                "correct it, or add nominal_pitch and nominal_flank_angles",
+            )
+        raise InputError(
+            "nominal_flank_angles" if pitch else "nominal_pitch",
+            "give a designation, or both nominal_pitch and nominal_flank_angles",
+        )
+    if not all(0.5 <= angle <= 60 for angle in angles):
+        raise InputError("nominal_flank_angles", "each should lie between 0.5° and 60°; check them")
+    return Thread(pitch, (angles[0], angles[1]))
