@@ -1,0 +1,1 @@
+"""The reporting service: certificates and reports from what the other services return."""

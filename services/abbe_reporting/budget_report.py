@@ -1,0 +1,139 @@
+"""The uncertainty budgets of an evaluation: a report of their own, or a certificate's annex."""
+
+from collections.abc import Iterator
+
+from abbe.rounding import plain
+from abbe.schema.uncertainty import Contribution, Evaluation, MonteCarloResult, Result
+from abbe.units import printed, quotient, with_unit
+from abbe_reporting import numbers
+from abbe_reporting.budget_plots import histogram_plot, profile_plot
+from abbe_reporting.document import (
+    Block,
+    Column,
+    Layout,
+    bullets,
+    equations,
+    figure,
+    heading,
+    paragraph,
+    table,
+)
+from abbe_reporting.results import result_blocks, title_of
+
+_SHORT = {"rectangular": "rect.", "triangular": "triang.", "curvilinear_trapezoid": "curv. trap."}
+
+
+def budget_layout(evaluation: Evaluation) -> Layout:
+    subject = evaluation.calibration.subject if evaluation.calibration else ""
+    blocks = [*result_blocks(evaluation.results), heading("Evaluation"), *budget_blocks(evaluation)]
+    return Layout("Uncertainty budget", blocks, subtitle=subject, running="Uncertainty budget")
+
+
+def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
+    if evaluation.warnings:
+        yield heading("Notes", 2)
+        yield bullets(evaluation.warnings)
+    if evaluation.model:
+        yield heading("Equations", 2)
+        yield equations(line for line in evaluation.model.splitlines() if line.strip())
+    for result in evaluation.results:
+        yield from budget_section(result)
+    for title, pairs in (
+        ("inputs", evaluation.input_correlations),
+        ("results", evaluation.correlations),
+    ):
+        # The results of a calibration share their inputs as a matter of course.
+        if pairs and not (title == "results" and evaluation.calibration):
+            yield heading(f"Correlations of the {title}", 2)
+            yield paragraph("; ".join(f"r({p.a}, {p.b}) = {numbers.fixed(p.r, 3)}" for p in pairs))
+    if calibration := evaluation.calibration:
+        if calibration.profiles:
+            yield heading("Form", 2)
+        yield from (figure(profile_plot(each), each.caption) for each in calibration.profiles)
+        yield paragraph(
+            f"Evaluated by Abbe {calibration.abbe_version} with its plugin {calibration.artefact} "
+            f"{calibration.plugin_version}.",
+            small=True,
+        )
+
+
+def budget_section(result: Result) -> Iterator[Block]:
+    unit, factor = numbers.finer(result.unit)
+    yield heading(f"Budget: {title_of(result)}", 2)
+    columns = [
+        Column("Input", "wide"),
+        Column("Estimate", "statement"),
+        Column("u(x)", "statement"),
+        Column("Distribution", "text"),
+        Column("ν"),
+        Column("Sensitivity", "statement"),
+        Column(numbers.per("u(y)", unit)),
+        Column("Share / %"),
+        Column("", "bar"),
+    ]
+    rows = []
+    for line in result.contributions:
+        rows.append(_row(line, ": ".join(filter(None, (line.name, line.description))), result))
+        rows += [_row(part, f"\u2003{part.name}", result) for part in line.components]
+    if (share := result.second_order_share) is not None:
+        rows.append(
+            ["Second-order terms", "", "", "", "", "", "", numbers.fixed(100 * share, 1), share]
+        )
+    if rows:
+        yield table(columns, rows)
+    evaluated = result.evaluated_expanded_uncertainty
+    standard = evaluated / result.coverage_factor if evaluated else result.standard_uncertainty
+    yield paragraph(
+        f"Combined standard uncertainty {with_unit(numbers.digits(standard * factor), unit)}; "
+        f"effective degrees of freedom {numbers.dof(result.dof)}; "
+        f"k = {numbers.fixed(result.coverage_factor, 2)}.",
+        small=True,
+    )
+    if result.monte_carlo:
+        yield _monte_carlo(result, result.monte_carlo)
+
+
+def _row(line: Contribution, label: str, result: Result) -> list[str | float]:
+    estimate = "" if line.value is None else with_unit(plain(line.value, 10), line.unit)
+    if line.sensitivity is None:
+        return [label, estimate, "", line.distribution, "", "", "", "", ""]
+    (above, above_factor), (below, below_factor) = map(_difference_unit, (result.unit, line.unit))
+    sensitivity = line.sensitivity * above_factor / below_factor
+    shape = _SHORT.get(line.distribution, line.distribution)
+    if line.divisor not in (None, 1):
+        shape += f"\u00a0÷{plain(line.divisor or 1, 3)}"
+    return [
+        label,
+        estimate,
+        with_unit(numbers.digits(line.standard_uncertainty * below_factor, 2), below),
+        shape,
+        numbers.dof(line.dof),
+        f"{numbers.digits(sensitivity)} {quotient(above, below)}".strip(),
+        numbers.fixed(
+            line.contribution * above_factor,
+            numbers.places_of(result.standard_uncertainty * above_factor) + 1,
+        ),
+        numbers.fixed(100 * line.share, 1),
+        line.share,
+    ]
+
+
+def _difference_unit(unit: str) -> tuple[str, float]:
+    return ("K", 1.0) if unit == "degC" else numbers.finer(unit)
+
+
+def _monte_carlo(result: Result, trials: MonteCarloResult) -> Block:
+    places = numbers.places_of(trials.standard_uncertainty)
+    mean, u, low, high = (
+        numbers.fixed(each, places).replace("-", "−")
+        for each in (trials.mean, trials.standard_uncertainty, trials.low, trials.high)
+    )
+    words = (
+        f"Monte Carlo, {trials.trials:,} trials with seed {trials.seed}: mean {mean}, standard "
+        f"uncertainty {u}, {trials.interval} interval from {low} to {high}"
+        f"{f', all in {printed(result.unit)}' if result.unit else ''}. "
+        f"It {'validates' if trials.validates_gum else 'does not validate'} the GUM interval."
+    )
+    if plot := histogram_plot(result, trials):
+        return figure(plot, f"{words} Grey: the trials. Curve: the GUM. Dashed: the interval.")
+    return paragraph(words, small=True)

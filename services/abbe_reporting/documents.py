@@ -1,0 +1,88 @@
+"""Each document in each of its formats."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from abbe.errors import InputError
+from abbe.schema.common import DocumentOptions
+from abbe.schema.reporting import DCC_NAME, MEDIA_TYPES, REQUEST_NAME, Document
+from abbe.schema.statistics import Comparison
+from abbe.schema.uncertainty import Evaluation, EvaluationBatch
+from abbe_reporting import tables
+from abbe_reporting.budget_report import budget_layout
+from abbe_reporting.certificate import certificate_layout
+from abbe_reporting.comparison_report import comparison_layout
+from abbe_reporting.completeness import Certified
+from abbe_reporting.dcc import digital_certificate
+from abbe_reporting.document import Layout
+from abbe_reporting.laboratory import Laboratory
+from abbe_reporting.page import to_html
+from abbe_reporting.pdf import to_pdf
+from abbe_reporting.sheets import to_csv, to_xlsx
+
+_REPORT_FORMATS = ("pdf", "html", "xlsx", "csv")
+
+
+@dataclass(frozen=True)
+class Printer:
+    laboratory: Laboratory | None = None
+    font_folder: Path | None = None
+
+    def certificate(self, evaluation: Evaluation) -> Document:
+        kind = _format(evaluation.document, ("pdf", "dcc"))
+        certified = Certified(evaluation, self.laboratory)
+        name = f"certificate-{certified.certificate.number or 'draft'}"
+        if kind == "dcc":
+            return _document(name, kind, digital_certificate(certified))
+        request = (
+            certified.complete_request().model_dump_json(exclude_defaults=True, indent=1).encode()
+        )
+        attachments = {REQUEST_NAME: ("application/json", "source", request)}
+        if not certified.certificate.draft:
+            attachments[DCC_NAME] = ("text/xml", "alternative", digital_certificate(certified))
+        layout = certificate_layout(certified)
+        return _document(
+            name, kind, to_pdf(layout, self.font_folder, certified.laboratory.logo, attachments)
+        )
+
+    def budget_report(self, evaluation: Evaluation) -> Document:
+        match kind := _format(evaluation.document, _REPORT_FORMATS):
+            case "csv":
+                content = to_csv(tables.budget_rows(evaluation))
+            case "xlsx":
+                content = to_xlsx(tables.budget_sheets(evaluation))
+            case _:
+                content = self._laid_out(budget_layout(evaluation), kind)
+        return _document("budget", kind, content)
+
+    def comparison_report(self, comparison: Comparison) -> Document:
+        match kind := _format(comparison.document, _REPORT_FORMATS):
+            case "csv":
+                content = to_csv(tables.equivalence_rows(comparison))
+            case "xlsx":
+                content = to_xlsx(tables.comparison_sheets(comparison))
+            case _:
+                content = self._laid_out(comparison_layout(comparison), kind)
+        return _document("comparison", kind, content)
+
+    def results_table(self, batch: EvaluationBatch) -> Document:
+        return _document(
+            "results", "csv", to_csv(tables.results_rows(batch), tables.RESULTS_HEADER)
+        )
+
+    def _laid_out(self, layout: Layout, kind: str) -> bytes:
+        return to_html(layout) if kind == "html" else to_pdf(layout, self.font_folder)
+
+
+def _format(options: DocumentOptions | None, offered: tuple[str, ...]) -> str:
+    kind = options.format if options else "pdf"
+    if kind not in offered:
+        raise InputError("format", f"this document comes as {', '.join(offered)}; choose one")
+    return kind
+
+
+def _document(name: str, kind: str, content: bytes) -> Document:
+    stem = re.sub(r"[^A-Za-z0-9_.-]+", "_", name)[:80]
+    filename = f"{stem}.{'xml' if kind == 'dcc' else kind}"
+    return Document(content=content, media_type=MEDIA_TYPES[kind], filename=filename)

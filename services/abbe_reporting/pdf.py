@@ -1,0 +1,78 @@
+"""A layout as PDF/A-3, through typst."""
+
+import datetime
+import json
+import re
+import threading
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import typst
+
+from abbe.errors import InputError
+from abbe_reporting.document import Layout
+
+_TEMPLATE = (files(__package__) / "templates" / "document.typ").read_bytes()
+# PDF/A needs a date. A report has none, and the time of printing would make each file differ.
+_NO_DATE = "2000-01-01"
+_NO_GLYPH = re.compile(r'the text `?"(.+?)"`? could not be displayed', re.DOTALL)
+_local = threading.local()
+
+
+@cache
+def _fonts(folder: Path | None, system: bool) -> typst.Fonts:
+    return typst.Fonts(
+        include_system_fonts=system, font_paths=[folder] if folder and system else []
+    )
+
+
+def to_pdf(
+    layout: Layout,
+    font_folder: Path | None = None,
+    logo: Path | None = None,
+    attachments: Mapping[str, tuple[str, str, bytes]] | None = None,
+) -> bytes:
+    """`attachments` has the media type, the relationship and the content of each file by name."""
+    data = vars(layout) | {
+        "logo": logo.name if logo else "",
+        "attachments": [
+            {"name": name, "type": kind, "relationship": relationship, "content": content.decode()}
+            for name, (kind, relationship, content) in (attachments or {}).items()
+        ],
+    }
+    inputs = {"document": json.dumps(data, ensure_ascii=False)}
+    day = datetime.datetime.fromisoformat(layout.date or _NO_DATE).replace(tzinfo=datetime.UTC)
+    root = logo.parent if logo else Path(__file__).parent / "templates"
+    # The fonts that come with typst are the same everywhere, so others are only a fallback.
+    for system in (False, True):
+        try:
+            content = _compiler(font_folder, system).compile(
+                _TEMPLATE,
+                sys_inputs=inputs,
+                pdf_standards=["a-3b"],
+                root=root,
+                timestamp=day,
+                pdf_tags=False,
+            )
+            return content if isinstance(content, bytes) else b""
+        except typst.TypstError as error:
+            if not (found := _NO_GLYPH.search(f"{error.message}\n{error.diagnostic}")):
+                raise
+            missing = found[1]
+    text = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), missing)
+    codes = " ".join(f"U+{ord(character):04X}" for character in text[:5])
+    raise InputError(
+        "",
+        f"no font has the character {text[:5]!r} ({codes}); replace it, or put a font that has it "
+        "into the reporting service's ABBE_FONT_FOLDER",
+    )
+
+
+def _compiler(folder: Path | None, system: bool) -> typst.Compiler:
+    """Threads may share fonts, but not a compiler."""
+    compilers: dict[object, typst.Compiler] = vars(_local).setdefault("compilers", {})
+    if (folder, system) not in compilers:
+        compilers[folder, system] = typst.Compiler(font_paths=_fonts(folder, system))
+    return compilers[folder, system]

@@ -1,0 +1,17 @@
+"""The reporting service's calls."""
+
+from abbe import rpc
+from abbe.settings import load_settings
+from abbe_reporting.documents import Printer
+from abbe_reporting.laboratory import load_laboratory
+
+
+def handlers() -> rpc.Handlers:
+    settings = load_settings()
+    printer = Printer(load_laboratory(settings.laboratory_file), settings.font_folder)
+    return {
+        rpc.RENDER_CERTIFICATE: lambda evaluation, _: printer.certificate(evaluation),
+        rpc.RENDER_BUDGET_REPORT: lambda evaluation, _: printer.budget_report(evaluation),
+        rpc.RENDER_RESULTS_TABLE: lambda batch, _: printer.results_table(batch),
+        rpc.RENDER_COMPARISON_REPORT: lambda comparison, _: printer.comparison_report(comparison),
+    }
