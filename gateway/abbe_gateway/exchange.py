@@ -1,0 +1,140 @@
+"""One HTTP request on its way through the services."""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from fastapi import Request, Response
+from google.protobuf.message import Message
+from pydantic import BaseModel
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+from starlette.requests import ClientDisconnect
+
+from abbe.errors import AbbeError, InputError, ServiceError
+from abbe.rpc import Call
+from abbe.schema.base import parse
+from abbe.schema.reporting import Document
+from abbe.wire import from_message, to_message
+from abbe_gateway.backend import Backend, deadline
+from abbe_gateway.files.table import Upload
+from abbe_gateway.files.upload import TableReader, read_upload
+from abbe_gateway.query import Parameters
+
+T = TypeVar("T")
+
+WARNINGS_HEADER = "Abbe-Warnings"
+_HEADER_BYTES = 3000
+# Work on more bytes than this leaves the event loop, so that it holds up no other request.
+_QUICK_BYTES = 20_000
+_NOT_OVER_HTTP = {"calibration": {"request"}, "document": True}
+_EXCLUDED: Any = _NOT_OVER_HTTP | {"items": {"__all__": {"evaluation": _NOT_OVER_HTTP}}}
+
+
+async def aside(size: int, work: Callable[[], T]) -> T:
+    return work() if size < _QUICK_BYTES else await run_in_threadpool(work)
+
+
+class Exchange:
+    def __init__(self, request: Request, parameters: Parameters) -> None:
+        self._request, self._parameters = request, parameters
+        self.query = parameters.read(request.query_params.multi_items())
+        self.path = request.path_params
+        self.content = b""
+
+    async def receive(self) -> bytes:
+        """The raw body, or the one file of a multipart upload, whose other parts are options."""
+        request = self._request
+        try:
+            async with asyncio.timeout(deadline.get() - time.monotonic()):
+                if not request.headers.get("content-type", "").startswith("multipart/form-data"):
+                    self.content = await request.body()
+                    return self.content
+                async with request.form(max_files=2) as form:
+                    files = [part for _, part in form.multi_items() if isinstance(part, UploadFile)]
+                    if len(files) != 1:
+                        raise InputError("file", "an upload needs exactly one file")
+                    options = [
+                        (name, part) for name, part in form.multi_items() if isinstance(part, str)
+                    ]
+                    self.query = self._parameters.read(
+                        [*request.query_params.multi_items(), *options]
+                    )
+                    self.content = await files[0].read()
+                    return self.content
+        except (TimeoutError, ClientDisconnect):
+            raise ServiceError("the body did not arrive in time", 408) from None
+        except AbbeError:
+            raise
+        except Exception as error:  # The multipart parser has several errors of its own.
+            raise InputError(
+                "", "the upload is damaged; send the file as the body itself"
+            ) from error
+
+    async def upload(self, table: TableReader | None = None) -> Upload:
+        content = await self.receive()
+        # A small workbook may unpack to a large one.
+        size = _QUICK_BYTES if content.startswith(b"PK") else len(content)
+        upload = await aside(size, lambda: read_upload(content, self.query.file, table))
+        self.query.merged_into(upload.data)
+        return upload
+
+    async def message(
+        self, call: Call[Any, Any], upload: Upload, schema: type[BaseModel] | None = None
+    ) -> Any:
+        """The upload as a call's message; `schema` is what HTTP may send, if not all of that."""
+
+        def convert() -> Message:
+            with upload.located():
+                message: Any = to_message(
+                    call.request_message, parse(schema or call.request, upload.data)
+                )
+            if hasattr(message, "warnings"):
+                message.warnings.extend(upload.warnings)
+            return message  # type: ignore[no-any-return]
+
+        return await aside(len(self.content) + 50 * len(upload.origins), convert)
+
+    async def call(self, call: Call[Any, Any], message: Message) -> Any:
+        state, outcome = self._request.app.state, "ok"
+        backend: Backend = state.backend
+        try:
+            return await backend.send(call, message)
+        except AbbeError as error:
+            outcome = "failed" if isinstance(error, ServiceError) else "refused"
+            raise
+        finally:
+            state.metrics.calls.labels(call.service, call.name, outcome).inc()
+
+    async def json(self, call: Call[Any, Any], reply: Message) -> Response:
+        def convert() -> Response:
+            return json_response(from_message(call.reply, reply))
+
+        return await aside(reply.ByteSize(), convert)
+
+    async def document(self, call: Call[Any, Document], message: Any) -> Response:
+        if hasattr(message, "document"):
+            message.document.format = self.query.format
+        document = await self.call(call, message)
+        headers = {"Content-Disposition": f'attachment; filename="{document.filename}"'}
+        return Response(
+            document.content, 200, headers | warnings_header(message.warnings), document.media_type
+        )
+
+
+def json_response(reply: BaseModel) -> Response:
+    content = reply.model_dump_json(by_alias=True, exclude=_EXCLUDED)
+    return Response(content, media_type="application/json")
+
+
+def warnings_header(warnings: list[str]) -> dict[str, str]:
+    """A document's warnings as a JSON list in ASCII, as many as a header holds."""
+    listed: list[str] = []
+    for warning in warnings:
+        if len(json.dumps([*listed, warning])) > _HEADER_BYTES:
+            listed.append(f"And {len(warnings) - len(listed)} more; the JSON reply has all.")
+            break
+        listed.append(warning)
+    return {WARNINGS_HEADER: json.dumps(listed).replace("\x7f", "")}

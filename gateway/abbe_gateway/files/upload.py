@@ -1,0 +1,31 @@
+"""A file as a request: JSON, or a table in any of its forms."""
+
+from collections.abc import Callable
+
+from abbe.errors import InputError
+from abbe_gateway.files.consensus_builder import consensus_builder_grid
+from abbe_gateway.files.grid import Grid, text_grids
+from abbe_gateway.files.json_file import looks_like_json, read_json
+from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.table import Upload
+from abbe_gateway.files.text import decode
+from abbe_gateway.files.workbook import is_workbook, workbook_grids
+
+TableReader = Callable[[list[Grid], FileOptions, Upload], None]
+
+
+def read_upload(content: bytes, options: FileOptions, table: TableReader | None = None) -> Upload:
+    """The content says what kind of file it is; its name and its media type often do not."""
+    upload = Upload()
+    if not content:
+        raise InputError("", "the request has no body; send the file as the body")
+    if table and is_workbook(content):
+        table(workbook_grids(content, options.sheet), options, upload)
+        return upload
+    text = decode(content, options.encoding, upload.warnings)
+    if table is None or looks_like_json(text):
+        upload.data = read_json(text)
+    else:
+        special = consensus_builder_grid(text, upload.warnings)
+        table([special] if special else text_grids(text), options, upload)
+    return upload

@@ -1,0 +1,231 @@
+"""The routes under /v1. Each reads its request, chains the services and gives their reply."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from fastapi import Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+
+from abbe import rpc
+from abbe.rpc import Call
+from abbe.schema import conformity, fit, geometry, http, statistics, uncertainty
+from abbe.schema.base import parse
+from abbe.schema.calibration import CalibrationRequest, EvaluationOptions
+from abbe.wire import from_message, to_message
+from abbe_gateway.batch import calibrate_batch
+from abbe_gateway.exchange import Exchange, aside, json_response, warnings_header
+from abbe_gateway.files.budget_table import read_budget
+from abbe_gateway.files.comparison_table import read_comparison
+from abbe_gateway.files.points_table import read_points
+from abbe_gateway.query import Parameters
+from abbe_gateway.verification import verify
+
+_REPORTS = ("json", "pdf", "html", "xlsx", "csv")
+
+
+@dataclass(frozen=True)
+class Route:
+    path: str
+    name: str
+    summary: str
+    handle: Callable[[Exchange], Awaitable[Response]]
+    reply: type[BaseModel]
+    request: type[BaseModel] | None = None
+    parameters: Parameters = field(default_factory=Parameters)
+    method: str = "POST"
+
+
+async def _calibrate(exchange: Exchange) -> Response:
+    upload = await exchange.upload()
+    model = await exchange.call(rpc.BUILD_MODEL, await exchange.message(rpc.BUILD_MODEL, upload))
+    model.warnings.extend(upload.warnings)
+    evaluation = await exchange.call(rpc.EVALUATE, model)
+    match exchange.query.format:
+        case "json":
+            return await exchange.json(rpc.EVALUATE, evaluation)
+        case "pdf" | "dcc":
+            return await exchange.document(rpc.RENDER_CERTIFICATE, evaluation)
+        case "csv":
+            item = {"reference": evaluation.calibration.reference, "evaluation": evaluation}
+            batch = rpc.RENDER_RESULTS_TABLE.request_message(
+                items=[item], warnings=evaluation.warnings
+            )
+            return await exchange.document(rpc.RENDER_RESULTS_TABLE, batch)
+    return await exchange.document(rpc.RENDER_BUDGET_REPORT, evaluation)
+
+
+async def _budget(exchange: Exchange) -> Response:
+    upload = await exchange.upload(read_budget)
+    model = await exchange.message(rpc.EVALUATE, upload, uncertainty.BudgetRequest)
+    with upload.located():
+        evaluation = await exchange.call(rpc.EVALUATE, model)
+    if exchange.query.format == "json":
+        return await exchange.json(rpc.EVALUATE, evaluation)
+    return await exchange.document(rpc.RENDER_BUDGET_REPORT, evaluation)
+
+
+async def _compare(exchange: Exchange) -> Response:
+    def needs_dates() -> bool:
+        return any(exchange.query.options.get(name) for name in ("pilot", "drift"))
+
+    upload = await exchange.upload(
+        lambda grids, file, into: read_comparison(grids, file, into, needs_dates())
+    )
+    request = await exchange.message(rpc.COMPARE, upload, statistics.ComparisonInput)
+    if exchange.query.format == "request":
+        checked = await aside(
+            len(exchange.content), lambda: parse(statistics.ComparisonInput, upload.data)
+        )
+        content = checked.model_dump_json(exclude_defaults=True)
+        return Response(content, 200, warnings_header(upload.warnings), "application/json")
+    with upload.located():
+        comparison = await exchange.call(rpc.COMPARE, request)
+    if exchange.query.format == "json":
+        return await exchange.json(rpc.COMPARE, comparison)
+    return await exchange.document(rpc.RENDER_COMPARISON_REPORT, comparison)
+
+
+async def _fit(exchange: Exchange) -> Response:
+    upload = await exchange.upload(read_points)
+    request = await exchange.message(rpc.FIT_SHAPE, upload, fit.FitInput)
+    return await exchange.json(rpc.FIT_SHAPE, await exchange.call(rpc.FIT_SHAPE, request))
+
+
+def _one_call(call: Call[Any, Any]) -> Callable[[Exchange], Awaitable[Response]]:
+    async def handle(exchange: Exchange) -> Response:
+        upload = await exchange.upload()
+        reply = await exchange.call(call, await exchange.message(call, upload))
+        reply.warnings.extend(upload.warnings)
+        return await exchange.json(call, reply)
+
+    return handle
+
+
+async def list_artefacts(exchange: Exchange) -> geometry.ArtefactList:
+    reply = await exchange.call(rpc.LIST_ARTEFACTS, rpc.LIST_ARTEFACTS.request_message())
+    return from_message(geometry.ArtefactList, reply)
+
+
+async def describe_artefact(exchange: Exchange, name: str) -> dict[str, Any]:
+    """As JSON data, with an example that has no more in it than a person would write."""
+    request = to_message(
+        rpc.GET_ARTEFACT.request_message, parse(geometry.GetArtefactRequest, {"name": name})
+    )
+    described = from_message(
+        geometry.ArtefactDescription, await exchange.call(rpc.GET_ARTEFACT, request)
+    )
+    return described.model_dump(by_alias=True) | {
+        "example": described.example.model_dump(exclude_defaults=True)
+    }
+
+
+async def _artefacts(exchange: Exchange) -> Response:
+    return json_response(await list_artefacts(exchange))
+
+
+async def _artefact(exchange: Exchange) -> Response:
+    return JSONResponse(await describe_artefact(exchange, exchange.path["name"]))
+
+
+ROUTES = (
+    Route(
+        "/v1/calibrations",
+        "calibrate",
+        "Calibrate an artefact: its results, its certificate (pdf, dcc) or its budgets "
+        "(html, xlsx)",
+        _calibrate,
+        uncertainty.Evaluation,
+        CalibrationRequest,
+        Parameters((*_REPORTS, "dcc"), EvaluationOptions),
+    ),
+    Route(
+        "/v1/calibrations/batch",
+        "calibrate_batch",
+        "Calibrate many artefacts; one that fails does not sink the others",
+        calibrate_batch,
+        uncertainty.EvaluationBatch,
+        geometry.CalibrationBatch,
+        Parameters(("json", "csv")),
+    ),
+    Route(
+        "/v1/budgets",
+        "budget",
+        "Evaluate a measurement model, or a budget table",
+        _budget,
+        uncertainty.Evaluation,
+        uncertainty.BudgetRequest,
+        Parameters(
+            _REPORTS,
+            uncertainty.BudgetRequest,
+            ("model", "inputs", "simultaneous", "outputs", "rows"),
+            True,
+        ),
+    ),
+    Route(
+        "/v1/comparisons",
+        "compare",
+        "Evaluate a comparison; format=request gives the table in its JSON form instead",
+        _compare,
+        statistics.Comparison,
+        statistics.ComparisonInput,
+        Parameters((*_REPORTS, "request"), statistics.ComparisonOptions, tables=True),
+    ),
+    Route(
+        "/v1/fits",
+        "fit",
+        "Fit a shape to points, or evaluate the form of a trace",
+        _fit,
+        fit.Fit,
+        fit.FitInput,
+        Parameters(schema=fit.FitOptions, tables=True),
+    ),
+    Route(
+        "/v1/decisions",
+        "decide",
+        "Judge a measured value against limits",
+        _one_call(rpc.DECIDE),
+        conformity.Decision,
+        conformity.DecisionRequest,
+    ),
+    Route(
+        "/v1/risks",
+        "risks",
+        "The consumer's and the producer's risk of inspecting a process",
+        _one_call(rpc.ASSESS_RISKS),
+        conformity.Risks,
+        conformity.RiskRequest,
+    ),
+    Route(
+        "/v1/capabilities",
+        "capability",
+        "Fit a capability formula over a range",
+        _one_call(rpc.FIT_CAPABILITY),
+        uncertainty.CapabilityFit,
+        uncertainty.CapabilityRequest,
+    ),
+    Route(
+        "/v1/verifications",
+        "verify",
+        "Recompute a PDF certificate from its attached request",
+        verify,
+        http.Verification,
+    ),
+    Route(
+        "/v1/artefacts",
+        "artefacts",
+        "The installed artefact types",
+        _artefacts,
+        geometry.ArtefactList,
+        method="GET",
+    ),
+    Route(
+        "/v1/artefacts/{name}",
+        "artefact",
+        "An artefact type's schema, and a complete request as an example",
+        _artefact,
+        geometry.ArtefactDescription,
+        method="GET",
+    ),
+)

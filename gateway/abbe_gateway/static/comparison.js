@@ -1,0 +1,139 @@
+// From a dropped table to its evaluation. The table is read once, and then changed in its JSON form.
+
+import { download, errorLine, newestOnly, send } from "./api.js";
+import { byId, el, fixed, number, per, placesOf, printed, table, warnings } from "./dom.js";
+
+const output = byId("comparison-result");
+let file, asRead, readingWarnings;
+
+const showErrors = (errors) => byId("comparison-errors").replaceChildren(...errors.map(errorLine));
+const run = newestOnly(showErrors);
+const fetchReport = newestOnly(showErrors);
+
+export function readTable() {
+  if (!file) return;
+  asRead = null;
+  output.replaceChildren();
+  byId("comparison-options").hidden = true;
+  byId("reading").hidden = false;
+  const query = { format: "request" };
+  for (const input of document.querySelectorAll("[data-option]")) if (input.value) query[input.dataset.option] = input.value;
+  const read = async () => {
+    const response = await send("comparisons", file, query);
+    return [await response.json(), JSON.parse(response.headers.get("Abbe-Warnings"))];
+  };
+  run(read, (both) => {
+    [asRead, readingWarnings] = both;
+    byId("comparison-options").hidden = false;
+    byId("reading").hidden = Object.keys(query).length === 1 && !readingWarnings.length;
+    evaluate();
+  });
+}
+
+function request() {
+  const chosen = { ...asRead };
+  for (const name of ["estimator", "exclusion", "title"]) if (byId(name).value) chosen[name] = byId(name).value;
+  if (byId("estimator").value) chosen.results = asRead.results.map(({ estimator, ...row }) => row);
+  return chosen;
+}
+
+function evaluate() {
+  output.classList.add("stale");
+  run(async () => (await send("comparisons", request())).json(), show);
+}
+
+function show(comparison) {
+  const focused = document.activeElement.id;
+  const groups = new Map();
+  for (const row of asRead.results) {
+    const key = JSON.stringify([row.artefact ?? "", row.measurand ?? ""]);
+    groups.set(key, [...(groups.get(key) ?? []), row]);
+  }
+  const rows = [...groups.values()];
+  const all = [...readingWarnings, ...comparison.warnings];
+  output.replaceChildren(
+    warnings(all, all.length <= 4),
+    ...comparison.measurands.map((measurand, place) => section(measurand, asRead.blind_key ? [] : rows[place], place)),
+  );
+  output.classList.remove("stale");
+  if (focused) byId(focused)?.focus();
+}
+
+function section(measurand, rows, place) {
+  const { results, unit, references } = measurand;
+  const places = placesOf(Math.min(...[...results, ...references].map((each) => each.standard_uncertainty || Infinity)));
+  const sizes = results.map((r) => Math.abs(r.deviation ?? 0) + 2 * r.standard_uncertainty).sort((a, b) => a - b);
+  // A blunder must not squeeze all the other results into a line.
+  const reach = 1.05 * Math.min(sizes.at(-1), 8 * sizes[(sizes.length - 1) >> 1]);
+  const lines = results.map((result, index) => {
+    const row = rows[index];
+    const toggle = (event) => {
+      row.include = event.target.checked;
+      evaluate();
+    };
+    const box = { type: "checkbox", id: `include-${place}-${index}`, "aria-label": `Include ${result.lab}`, onchange: toggle };
+    const band = 2 * (references.find((each) => each.loop === result.loop)?.standard_uncertainty ?? 0);
+    return el("tr", {},
+      el("td", {}, row && el("input", { ...box, checked: row.include !== false && "" })),
+      el("th", { scope: "row" }, result.lab, result.excluded && el("span", { class: "hint" }, " excluded")),
+      [result.value, result.standard_uncertainty, result.deviation, result.expanded_uncertainty].map((x) => number(fixed(x, places))),
+      number(fixed(result.en, 2), Math.abs(result.en) > 1 + 1e-9),
+      el("td", { class: "plot" }, measurand.evaluable && bar(result, band, reach)));
+  });
+  const titles = ["In", "Laboratory", `#${per("x", unit)}`, "#u", "#d", "#U(d)", "#En", "d ± 2u, and the reference band"];
+  const foot = measurand.evaluable && el("tr", {}, el("td", { colspan: 7 }), el("td", { class: "plot" }, axis(reach, places)));
+  const name = [measurand.artefact, measurand.measurand].filter(Boolean).join(", ") || "Results";
+  return el("section", {}, el("h2", {}, name), summary(measurand, places), table(titles, lines, foot));
+}
+
+function summary(measurand, places) {
+  if (!measurand.evaluable) return el("p", {}, "Not evaluable.");
+  const values = measurand.references.map((each) =>
+    el("p", { class: "readout" }, `${fixed(each.reference_value, places)} ${printed(measurand.unit)}`,
+      el("span", { class: "hint" }, ` u = ${fixed(each.standard_uncertainty, places)}`, each.loop && `, loop ${each.loop}`)));
+  const words = [measurand.estimator.replaceAll("_", " ")];
+  if (measurand.tau != null) words.push(`τ = ${fixed(measurand.tau, places)}`);
+  if (measurand.birge_ratio != null) {
+    words.push(`Birge ratio ${fixed(measurand.birge_ratio, 2)}, critical ${fixed(measurand.birge_critical, 2)}`);
+    words.push(measurand.consistent ? "consistent" : "not consistent");
+  }
+  return [...values, el("p", { class: "hint" }, words.join(" · "))];
+}
+
+const at = (value, reach) => `${50 + 50 * Math.max(-1, Math.min(1, value / reach))}%`;
+
+function bar({ deviation, standard_uncertainty: u, included }, band, reach) {
+  const mark = Math.abs(deviation) > reach
+    ? el("text", { x: at(deviation, reach), y: "65%", "text-anchor": deviation > 0 ? "end" : "start" }, deviation > 0 ? "off scale ▶" : "◀ off scale")
+    : [el("line", { x1: at(deviation - 2 * u, reach), x2: at(deviation + 2 * u, reach), y1: "50%", y2: "50%" }),
+       el("circle", { cx: at(deviation, reach), cy: "50%", r: 3.5, class: !included && "out" })];
+  return el("svg", { "aria-hidden": "true" },
+    el("rect", { class: "band", x: at(-band, reach), width: `${100 * Math.min(1, band / reach)}%`, height: "100%" }),
+    el("line", { x1: "50%", x2: "50%", y1: 0, y2: "100%", "stroke-width": 0.5 }), mark);
+}
+
+function axis(reach, places) {
+  const power = 10 ** Math.floor(Math.log10(0.9 * reach));
+  const step = power * Math.floor((0.9 * reach) / power);
+  return el("svg", { "aria-hidden": "true" }, [-step, 0, step].flatMap((tick) => [
+    el("line", { x1: at(tick, reach), x2: at(tick, reach), y1: 0, y2: 4 }),
+    el("text", { x: at(tick, reach), y: 16, "text-anchor": "middle" }, tick ? fixed(tick, Math.min(places, Math.max(0, -Math.round(Math.log10(power))))) : "0"),
+  ]));
+}
+
+function take(chosen) {
+  file = chosen;
+  readTable();
+}
+
+byId("table").addEventListener("change", (event) => take(event.target.files[0]));
+for (const type of ["dragover", "dragleave", "drop"]) {
+  byId("comparison-view").addEventListener(type, (event) => {
+    event.preventDefault();
+    byId("drop").classList.toggle("over", type === "dragover");
+    if (type === "drop") take((byId("table").files = event.dataTransfer.files)[0]);
+  });
+}
+byId("reading").addEventListener("change", readTable);
+for (const id of ["estimator", "exclusion"]) byId(id).addEventListener("change", evaluate);
+byId("reports").addEventListener("click", ({ target }) => target.value && fetchReport(() => download("comparisons", request(), target.value)));
