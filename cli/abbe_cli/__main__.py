@@ -1,0 +1,3 @@
+from abbe_cli.main import main
+
+main()

@@ -1,0 +1,74 @@
+"""A client of a running gateway, or of one inside this process."""
+
+import asyncio
+import logging
+import os
+import ssl
+from importlib import import_module
+
+import httpx
+
+from abbe.client import Client
+from abbe.errors import InputError
+from abbe.rpc import Handlers
+from abbe.settings import Settings, load_settings
+
+
+def handlers_of(service: str) -> Handlers:
+    handlers: Handlers = import_module(f"abbe_{service}.service").handlers()
+    return handlers
+
+
+def connect(url: str | None = None) -> Client:
+    settings = load_settings()
+    if url is None:
+        _log_briefly(settings)
+        return Client("http://localhost", transport=_InProcess(settings))
+    try:
+        trust = (
+            ssl.create_default_context(cafile=settings.tls_ca) if url.startswith("https") else None
+        )
+        if trust and settings.tls_client_certificate:
+            trust.load_cert_chain(settings.tls_client_certificate, settings.tls_client_key)
+    except ssl.SSLError as error:
+        raise InputError(
+            "", "a file in ABBE_TLS_CA or ABBE_TLS_CLIENT_* is not usable PEM"
+        ) from error
+    timeout = settings.deadline_seconds + 30
+    return Client(
+        url, api_key=os.environ.get("ABBE_API_KEY"), timeout=timeout, verify=trust or True
+    )
+
+
+class _InProcess(httpx.BaseTransport):
+    """The same gateway and servicers as a server runs, with no sockets and so no keys."""
+
+    def __init__(self, settings: Settings) -> None:
+        from abbe_gateway.app import create_app
+        from abbe_gateway.backend import LocalBackend
+
+        app = create_app(LocalBackend(handlers_of), settings.model_copy(update={"api_keys": ""}))
+        self._transport = httpx.ASGITransport(app)
+
+    def handle_request(self, request: httpx.Request) -> httpx.Response:
+        return asyncio.run(self._handle(request))
+
+    async def _handle(self, request: httpx.Request) -> httpx.Response:
+        response = await self._transport.handle_async_request(request)
+        return httpx.Response(
+            response.status_code, headers=response.headers, content=await response.aread()
+        )
+
+
+def _log_briefly(settings: Settings) -> None:
+    """Failures as one line each; with ABBE_LOG_LEVEL=debug, with their tracebacks."""
+
+    class Brief(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            cause = f": {record.exc_info[1]!r}" if record.exc_info else ""
+            return f"abbe: {record.getMessage()}{cause}"
+
+    handler = logging.StreamHandler()
+    if settings.log_level != "debug":
+        handler.setFormatter(Brief())
+    logging.basicConfig(level=logging.WARNING, handlers=[handler])

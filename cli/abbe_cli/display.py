@@ -1,0 +1,127 @@
+"""Replies as readable tables in the terminal."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from pydantic import BaseModel
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from abbe.rounding import plain
+from abbe.schema.fit import Fit
+from abbe.schema.geometry import ArtefactList
+from abbe.schema.http import Verification
+from abbe.schema.statistics import Comparison
+from abbe.schema.uncertainty import Evaluation
+from abbe.units import with_unit
+from abbe_reporting import numbers
+from abbe_reporting.budget_report import budget_section
+from abbe_reporting.document import Block, Column, paragraph, table
+from abbe_reporting.measurand_section import measurand_blocks
+from abbe_reporting.results import result_blocks
+
+_PIPED_WIDTH = 150
+
+
+def as_data(reply: BaseModel) -> dict[str, Any]:
+    """As the HTTP API gives it."""
+    return reply.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+
+def show(reply: Any, as_json: bool, title: str = "") -> None:
+    if as_json:
+        print(json.dumps(as_data(reply), indent=2))
+        return
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = _PIPED_WIDTH
+    if title:
+        console.rule(Text(title))
+    for block in _blocks(reply):
+        console.print(_rendered(block, narrow=console.width < 110))
+    for warning in reply.warnings:
+        console.print(Text.assemble(("Warning: ", "bold yellow"), warning))
+
+
+def _blocks(reply: Any) -> Iterable[Block]:
+    """The same words and numbers as the reports print."""
+    match reply:
+        case Evaluation():
+            budgets = [
+                b for r in reply.results if len(r.contributions) > 1 for b in budget_section(r)
+            ]
+            subject = [paragraph(reply.calibration.subject)] if reply.calibration else []
+            return [*subject, *budgets, *result_blocks(reply.results)]
+        case Comparison():
+            return (
+                b
+                for each in reply.measurands
+                for b in measurand_blocks(each)
+                if b["type"] != "figure"
+            )
+        case Fit():
+            return _fit(reply)
+        case Verification():
+            return _verification(reply)
+        case ArtefactList():
+            columns = [Column(title, "text") for title in ("Name", "Version", "Description")]
+            return [table(columns, [[a.name, a.version, a.description] for a in reply.artefacts])]
+    return []
+
+
+def _fit(fit: Fit) -> Iterator[Block]:
+    def length(number: float | None, digits: int) -> str:
+        return "" if number is None else with_unit(plain(number, digits), fit.unit)
+
+    rows = {
+        "Centre": ", ".join(plain(round(each, 12), 10) for each in fit.centre),
+        "Direction": ", ".join(numbers.fixed(each, 9) for each in fit.direction),
+        "Diameter": length(fit.diameter, 10),
+        "u(diameter)": length(fit.diameter_uncertainty, 2),
+        "Form error": length(fit.form_error, 6),
+        "RMS deviation": length(fit.rms_deviation, 6),
+    }
+    yield paragraph(fit.description[:1].upper() + fit.description[1:])
+    yield table(
+        [Column("Quantity", "text"), Column("Value", "text")],
+        [row for row in rows.items() if row[1]],
+    )
+
+
+def _verification(verification: Verification) -> Iterator[Block]:
+    outcome = "follow" if verification.verified else "DO NOT follow"
+    yield paragraph(f"The results of certificate {verification.number} {outcome} from its request.")
+    if verification.differences:
+        columns = [
+            Column(title, "text") for title in ("Result", "Figure", "Certified", "Recomputed")
+        ]
+        yield table(columns, [list(dict(each).values()) for each in verification.differences])
+
+
+def _rendered(block: Block, narrow: bool) -> RenderableType:
+    if block["type"] == "heading":
+        return Text(f"\n{block['text']}", "bold")
+    if block["type"] != "table":
+        return Text(block["text"].partition(" Grey:")[0])
+    spared = ("Distribution", "ν", "Estimate") if narrow else ()
+    shown = [
+        (place, column)
+        for place, column in enumerate(block["columns"])
+        if column["kind"] != "bar" and column["title"] not in spared
+    ]
+    laid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for _, column in shown:
+        # A number is folded rather than cut short, which would show another number.
+        side = "right" if column["kind"] == "number" else "left"
+        laid.add_column(Text(column["title"]), justify=side, overflow="fold")  # type: ignore[arg-type]
+    for row in block["rows"]:
+        laid.add_row(*(_cell(row[place], column["kind"]) for place, column in shown))
+    return laid
+
+
+def _cell(cell: dict[str, Any], kind: str) -> Text:
+    padding = " " * len(cell["pad"]) if kind == "statement" else ""
+    return Text(padding + cell["text"].replace("−", "-"), "bold" if cell["strong"] else "")

@@ -1,0 +1,119 @@
+"""One command over one file or many."""
+
+import json
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+
+from abbe import limits
+from abbe.client import Client, Route
+from abbe.errors import AbbeError, InputError
+from abbe_cli.connection import connect
+from abbe_cli.display import as_data, show
+from abbe_cli.exits import CHECK_FAILED, report, tell
+from abbe_cli.saving import check_target, save
+
+_REPORTS = ("json", "pdf", "html", "xlsx", "csv")
+_DOCUMENTS: dict[str, tuple[Route, tuple[str, ...]]] = {
+    "calibrate": ("calibrations", (*_REPORTS, "xml")),
+    "budget": ("budgets", _REPORTS),
+    "compare": ("comparisons", _REPORTS),
+}
+
+
+def options_from(named: dict[str, Any], more: list[str]) -> dict[str, Any]:
+    options = {name: [value] for name, value in named.items() if value is not None}
+    for each in more:
+        name, equals, value = each.partition("=")
+        if not equals or name in ("format", "request", "route", "self"):
+            raise InputError("--set", f"{each!r} is not an option as NAME=VALUE, like pairs=true")
+        options.setdefault(name, []).append(value)
+    return options
+
+
+@dataclass(frozen=True)
+class Job:
+    command: str
+    options: dict[str, Any]
+    as_json: bool = False
+    output: Path | None = None
+    format: str | None = None
+    url: str | None = None
+
+    def run(self, files: list[Path]) -> int:
+        """A file that is refused does not stop the others. Gives the worst exit code."""
+        targets, code, several = self._targets(files), 0, len(files) > 1
+        console = Console(stderr=True)
+        progress = Progress(
+            console=console,
+            transient=True,
+            redirect_stdout=sys.stdout.isatty(),
+            disable=not (several and console.is_terminal),
+        )
+        with connect(self.url) as client, progress:
+            for file, target in progress.track(
+                list(zip(files, targets, strict=True)), description=self.command
+            ):
+                try:
+                    code = max(code, self._one(client, file, target, several))
+                except BrokenPipeError:
+                    raise
+                except (AbbeError, OSError) as error:
+                    code = max(code, report(error, str(file)))
+        return code
+
+    def _targets(self, files: list[Path]) -> list[Path | None]:
+        if self.output is None:
+            if self.format:
+                raise InputError("--format", "it needs a folder to write to; add -o FOLDER")
+            return [None] * len(files)
+        if self.format:
+            ending = "xml" if self.format == "dcc" else self.format
+            targets = [
+                self.output / f"{'stdin' if f.stem == '-' else f.stem}.{ending}" for f in files
+            ]
+        elif len(files) > 1:
+            raise InputError(
+                "--output", "for several files, give a folder and --format, such as pdf"
+            )
+        else:
+            targets = [self.output]
+        if len({target.name.casefold() for target in targets}) < len(targets):
+            raise InputError(
+                "--output", "two files have the same name; one would replace the other"
+            )
+        endings = _DOCUMENTS[self.command][1] if self.command in _DOCUMENTS else ("json",)
+        for target in targets:
+            check_target(target, files)
+            if target.suffix.lower()[1:] not in endings:
+                raise InputError("--output", f"its ending must be one of .{', .'.join(endings)}")
+        return list(targets)
+
+    def _one(self, client: Client, file: Path, target: Path | None, several: bool) -> int:
+        # One byte past the limit is enough for the refusal.
+        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
+            content = source.read(limits.BODY_BYTES + 1)
+        reply = getattr(client, self.command)(content, **self.options)
+        if target:
+            ending = target.suffix.lower()[1:]
+            if ending == "json":
+                save(target, json.dumps(as_data(reply), indent=2, ensure_ascii=False).encode())
+            else:
+                route = _DOCUMENTS[self.command][0]
+                save(
+                    target,
+                    client.document(
+                        route, content, "dcc" if ending == "xml" else ending, **self.options
+                    ),
+                )
+        if several and self.as_json:
+            print(json.dumps({"file": str(file)} | as_data(reply)))
+        else:
+            show(reply, self.as_json, str(file) if several else "")
+        if target:
+            tell(f"Wrote {target}")
+        return 0 if getattr(reply, "verified", True) else CHECK_FAILED

@@ -1,0 +1,1 @@
+"""Validation against published cases (ISO/IEC 17025, 7.11)."""
