@@ -24,6 +24,12 @@ def connect(url: str | None = None) -> Client:
     if url is None:
         _log_briefly(settings)
         return Client("http://localhost", transport=_InProcess(settings))
+    timeout = settings.deadline_seconds + 30
+    key = os.environ.get("ABBE_API_KEY")
+    return Client(url, api_key=key, timeout=timeout, verify=trust_for(url, settings))
+
+
+def trust_for(url: str, settings: Settings) -> ssl.SSLContext | bool:
     try:
         trust = (
             ssl.create_default_context(cafile=settings.tls_ca) if url.startswith("https") else None
@@ -34,10 +40,7 @@ def connect(url: str | None = None) -> Client:
         raise InputError(
             "", "a file in ABBE_TLS_CA or ABBE_TLS_CLIENT_* is not usable PEM"
         ) from error
-    timeout = settings.deadline_seconds + 30
-    return Client(
-        url, api_key=os.environ.get("ABBE_API_KEY"), timeout=timeout, verify=trust or True
-    )
+    return trust or True
 
 
 class _InProcess(httpx.BaseTransport):

@@ -184,6 +184,18 @@ def serve(
 
 
 @app.command()
+def health(
+    service: Annotated[Process, Argument(help="What listens there.")],
+    address: Annotated[str, Argument(help="As HOST:PORT.")],
+) -> None:
+    """Ask one process whether it is alive. This is for a container's health check."""
+    from abbe_cli.probe import probe
+
+    with reported():
+        probe(service.value, address)
+
+
+@app.command()
 def key(name: Annotated[str, Argument(help="Whose key it is; the logs show this.")]) -> None:
     """Make an API key. The caller gets the key, and the servers only its hash."""
     from abbe.access import new_key

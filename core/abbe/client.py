@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from urllib.parse import quote
 
 import httpx
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from abbe.errors import (
     AbbeError,
@@ -29,7 +29,7 @@ from abbe.schema.uncertainty import CapabilityFit, Evaluation, EvaluationBatch
 
 __all__ = ["AbbeError", "AccessError", "Client", "InputError", "ServiceError"]
 
-Body = Mapping[str, Any] | bytes | Path
+Body = Mapping[str, Any] | BaseModel | bytes | Path
 """A request as data, or a file (JSON, CSV or XLSX) as its bytes or its path."""
 Route = Literal["calibrations", "calibrations/batch", "budgets", "comparisons"]
 
@@ -116,6 +116,8 @@ class Client:
     ) -> bytes:
         content = body.read_bytes() if isinstance(body, Path) else body
         kind = "application/octet-stream"
+        if isinstance(content, BaseModel):
+            content = content.model_dump(exclude_defaults=True)
         if isinstance(content, Mapping):
             content, kind = json.dumps(dict(content)).encode(), "application/json"
         try:

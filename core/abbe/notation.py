@@ -17,7 +17,7 @@ def parse_quantity(text: str) -> tuple[float, str]:
     """The value and the unit's symbol. Degrees with minutes or seconds come out in degrees."""
     body = text.strip().replace("−", "-")
     sign = -1 if body.startswith("-") else 1
-    if body.startswith(("+", "-")):
+    if body.startswith(("+", "-", "±")):
         body = body[1:].lstrip()
     if len(body) <= 100:
         angle = _SEXAGESIMAL.fullmatch(body)

@@ -1,5 +1,6 @@
 """Rounding for print: once, at the end, and in decimal (ILAC P14, 5.3)."""
 
+import math
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
 
 from abbe.units import with_unit
@@ -11,6 +12,14 @@ _WIDE = Context(prec=700)
 def decimal(number: float, digits: int = 15) -> Decimal:
     """The decimal number that a double stands for, without the noise in its last bits."""
     return Decimal(f"{number:.{digits}g}")
+
+
+def without_noise(number: float, noise: float) -> float:
+    """The much shorter decimal that lies within the rounding noise of a number, if one does."""
+    if not 0 < noise < math.inf:
+        return number
+    short = round(float(number), -math.ceil(math.log10(noise)) - 2)
+    return short + 0.0 if abs(short - number) <= noise else number
 
 
 def significant(number: float, digits: int = 2, *, up: bool = False) -> Decimal:

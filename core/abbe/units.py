@@ -53,6 +53,7 @@ _AMBIGUOUS = {
     "sec": "arcsec or s", "min": "arcmin or minute", "mil": "thou or mrad", "mils": "thou or mrad",
     "C": "degC, K or coulomb", "F": "degF or farad", "Mm": "mm", "MM": "mm", "M": "m", "mM": "mm",
     "uM": "um", "µM": "um", "Nm": "N*m or nm", "k": "K", "grad": "gon or deg", "mas": "marcsec",
+    "rpm": "1/minute or rad/s", "rps": "1/s or rad/s", "e": "ppm, or the power in the value",
     "as": "arcsec", "u": "um", "µ": "um", "μ": "um",
 } | dict.fromkeys(_DOUBLE_PRIMES, "arcsec or in")  # fmt: skip
 _PRINTED = {
@@ -117,6 +118,7 @@ def parse_unit(text: str, expected: str = "") -> Unit:
     symbol = text.strip()
     symbol = _BY_CONTEXT.get(expected, {}).get(symbol, symbol)
     symbol = re.sub(r"(?:\bdeg|°)\s+([CF])\b", r"deg\1", symbol)
+    symbol = re.sub(r"^(?:1[eE]-0?6|10\^-6|10⁻⁶)(?!\d)", "ppm", symbol)
     if not symbol:
         return Unit("")
     if len(symbol) > 60:

@@ -28,6 +28,11 @@ def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
         return ""
     if given.probe is None:
         raise InputError("probe", "the force correction needs it; add it, or force_correction")
+    if given.probe.shape == "ball" and given.probe_constant and not given.probe_constant.estimate:
+        raise InputError(
+            "force_correction",
+            "a ball that was set to zero under load holds part of it already; state it",
+        )
     probe, newtons = given.probe, value_in(given.force, "N")
     diameter = value_in(given.nominal_diameter, "mm")
     on_gauge = _closure(probe, newtons, kind, diameter, given.gauge_material, "gauge_material")
@@ -50,7 +55,8 @@ def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
     formula = "the line contact of Puttock and Thwaite" if is_line else "Hertz"
     model.details[_LABEL] = (
         f"{force}corrected to zero force by {1000 * net:+.3f} µm, after {formula}, for "
-        f"{probe.contacts} {probe.shape} contact(s) of {probe.material} on {given.gauge_material}"
+        f"{'one contact' if probe.contacts == 1 else 'two contacts'} of a {probe.shape} probe of "
+        f"{probe.material} on {given.gauge_material}"
     )
     return " + δF"
 

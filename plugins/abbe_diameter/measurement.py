@@ -98,7 +98,7 @@ class RoundMeasurement(Schema):
     method: Literal["direct", "comparison"]
     diameters: Annotated[list[Diameter], Field(min_length=1, max_length=24)]
     probe_constant: Length | None = Field(
-        None, description="Direct: the probe's size at zero force; 0 mm for anvils set to zero."
+        None, description="Direct: the probe's size at 20 °C and zero force; 0 mm for flat anvils."
     )
     standard: Standard | None = Field(None, description="For a comparison.")
     force: Force | None = Field(None, description="The measuring force; 0 N for no correction.")

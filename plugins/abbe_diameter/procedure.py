@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from abbe.errors import within
 from abbe.plugin import ArtefactModel, InputError, Output, Quantity, in_words, value_in
 from abbe_diameter.classes import class_limits
@@ -46,12 +48,12 @@ def build(kind: Kind, given: RoundMeasurement) -> ArtefactModel:
         )
         model.details["Tolerance"] = limits.source
     for symbol, (name, words) in zip(symbols, names, strict=True):
-        size = "{0}*f_s" if thermal else "{0}"
         if given.standard:
-            span = f"{size.format('L_s')} + {symbol}"
+            span = f"(L_s*f_s + {symbol})/f_g" if thermal else f"L_s + {symbol}"
         else:
-            span = f"{size.format(symbol)} {'+' if kind == 'ring' else '-'} C"
-        model.equations.append(f"{name} = {f'({span})/f_g' if thermal else span}{corrections}")
+            span = f"{symbol} {'+' if kind == 'ring' else '-'} C"
+            span = f"({span})*f_s/f_g" if thermal else span
+        model.equations.append(f"{name} = {span}{corrections}")
         model.outputs.append(Output(name=name, unit=unit, description=words, specification=limits))
     if len(names) > 1:
         model.equations.append(f"mean_diameter = ({' + '.join(n for n, _ in names)})/{len(names)}")
@@ -71,11 +73,7 @@ def _method(given: RoundMeasurement, kind: Kind) -> str:
             f"{'gauge blocks' if block else f'a master {kind}'}."
         )
     if any(each.points for each in given.diameters):
-        shape = "sphere" if kind == "sphere" else "circle"
-        return (
-            f"Mechanical probing with a calibrated probe; a least-squares {shape} is fitted to "
-            "probed points."
-        )
+        return "Mechanical probing with a calibrated probe, and a least-squares fit to the points."
     return "Mechanical probing, directly against a calibrated scale and with a calibrated probe."
 
 
@@ -94,7 +92,12 @@ def _add_reference(model: ArtefactModel, given: RoundMeasurement, kind: Kind) ->
 
 
 def _from_points(model: ArtefactModel, given: Diameter, kind: Kind, words: str) -> Quantity:
-    is_sphere = kind == "sphere" and given.points is not None and bool(given.points.z)
+    points = given.points
+    is_sphere = False
+    if kind == "sphere" and points and len(points.z) > 3:
+        # Points around an equator fix a circle, but hardly a sphere.
+        spreads = np.linalg.svd(np.cov([points.x, points.y, points.z]), compute_uv=False)
+        is_sphere = bool(spreads[2] > 1e-4 * spreads[0])
     result = fit(FitInput(shape="sphere" if is_sphere else "circle", points=given.points))
     count = len(given.points.x) if given.points else 0
     if result.diameter_uncertainty is None:

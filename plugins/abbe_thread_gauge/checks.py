@@ -10,32 +10,60 @@ from abbe_thread_gauge.measurement import ThreadMeasurement
 # How far the straight flanks of the basic profile reach from the pitch cylinder, in pitches:
 # towards the root and towards the crest, of an external thread.
 _SIXTY = (0.2165, 0.3248)
-_FLANKS = {"M": _SIXTY, "UN": _SIXTY, "Tr": (0.25, 0.25), "G": (0.2462, 0.2462)}
+_FLANKS = {
+    "M": _SIXTY,
+    "UN": _SIXTY,
+    "Tr": (0.25, 0.25),
+    "S": (0.375, 0.375),
+    "G": (0.2462, 0.2462),
+    "Pg": (0.24, 0.24),
+}
 
 
-def best_of(probes: list[Quantity], groove: Groove) -> Quantity:
-    return min(probes, key=lambda probe: abs(value_in(probe, "mm") - groove.best_probe))
+def best_of(given: ThreadMeasurement, thread: Thread, groove: Groove) -> Quantity:
+    """Of the probes that can be used, the nearest to the best size."""
+
+    def badness(probe: Quantity) -> tuple[bool, bool, float]:
+        size = value_in(probe, "mm")
+        hidden = _lies_below_crests(given, thread, groove, size)
+        return _misses_flanks(thread, groove, size), hidden, abs(size - groove.best_probe)
+
+    return min(given.probe_set, key=badness)
+
+
+def _misses_flanks(thread: Thread, groove: Groove, probe: float) -> bool:
+    rootward, crestward = _FLANKS.get(thread.series, (math.inf, math.inf))[:: groove.sign]
+    # A gauge's root is cleared, so a probe may sit a little deeper than the basic profile goes.
+    on_flanks = -1.3 * rootward <= groove.contact_height(probe) / groove.pitch <= crestward
+    return not (on_flanks and 0.3 <= probe / groove.best_probe < 2)
+
+
+def _lies_below_crests(
+    given: ThreadMeasurement, thread: Thread, groove: Groove, probe: float
+) -> bool:
+    if not (given.over_wires and thread.major_diameter):
+        return False
+    nominal = thread.pitch_diameter or thread.major_diameter - 0.75 * thread.pitch
+    return nominal - groove.without_rake(0, probe) + probe < thread.major_diameter
 
 
 def check_probe(
     model: ArtefactModel, given: ThreadMeasurement, thread: Thread, groove: Groove, probe: float
 ) -> None:
     """Refuse a probe that misses the flanks, and warn of one that may."""
-    field = "probe_diameter" if given.reading else "probe_set"
     best = f"the best size is {groove.best_probe:.4f} mm"
-    height = groove.contact_height(probe) / groove.pitch
-    rootward, crestward = _FLANKS.get(thread.series, (math.inf, math.inf))[:: given.sign]
-    # A gauge's root is cleared, so a probe may sit a little deeper than the basic profile goes.
-    beyond = probe >= 2 * groove.best_probe or probe < 0.3 * groove.best_probe
-    if beyond or not -1.3 * rootward <= height <= crestward:
+    if _misses_flanks(thread, groove, probe):
+        field = "probe_diameter" if given.reading else "probe_set"
         raise InputError(field, f"a probe of {probe:g} mm cannot touch the flanks; {best}")
-    if abs(height) > 0.2:
+    if abs(height := groove.contact_height(probe) / groove.pitch) > 0.2:
         where = "crests" if height > 0 else "root"
         model.warnings.append(f"The probe touches the flanks close to the {where}; {best}.")
-    if given.over_wires and thread.series in ("M", "UN") and probe < 0.505 * groove.pitch:
-        model.warnings.append(f"Wires this thin do not stand above full crests; {best}.")
+    if _lies_below_crests(given, thread, groove, probe):
+        model.warnings.append(
+            "Wires this thin do not stand above full crests, so the anvils may touch those instead."
+        )
     if given.reading and given.probe_set:
-        better = best_of(given.probe_set, groove)
+        better = best_of(given, thread, groove)
         gain = abs(probe - groove.best_probe) - abs(value_in(better, "mm") - groove.best_probe)
         if gain > 0.01 * probe:
             model.warnings.append(f"The set has a better probe, of {in_words(better)}; {best}.")

@@ -30,12 +30,13 @@ class Thread:
     """The table that its sizes come from, if any."""
 
 
-_N = r"(\d{1,4}(?:\.\d{1,6})?)"
-_SIZE = r"(\d{1,2}[ -]\d{1,2}/[1-9]\d?|\d{1,2}/[1-9]\d?|\d{1,2}|\d{0,2}\.\d{1,6})"
-_LEAD_AND_PITCH = rf"{_N}(?: ?x ?(?:Ph ?)?{_N}(?:[ -]?\(?P ?{_N}\)?)?)?"
-_ISO_CLASS = r"(?:[ -]+(\d[a-h])(?:\d[a-h])?)?"
-_SIDE = re.compile(r"[ -]*(?<![a-z])(no[t]?[ -]?go|go)\b", re.IGNORECASE)
-_HAND = re.compile(r"[ -]*(?<![a-z])[LR]H\b", re.IGNORECASE)
+_N = r"(\d{1,4}(?:\.\d{1,6})?|\.\d{1,6})"
+_SIZE = r"(\d{1,2}[ .-]\d{1,2}/[1-9]\d?|\d{1,2}/[1-9]\d?|\d{1,2}|\d{0,2}\.\d{1,6})"
+_LEAD_AND_PITCH = rf"{_N}(?:(?: ?x ?(?:Ph ?)?|-(?!\d[a-h])){_N}(?: ?mm)?(?:[ -]?\(?P ?{_N}\)?)?)?"
+# The class of the pitch diameter comes first; then that of the crest, or after a / the mate's.
+_ISO_CLASS = r"(?:[ -]+(\d[a-h])(?:\d[a-h])?(?:/(?:\d[a-h]){1,2})?)?(?:-[SNL])?"
+_SIDE = re.compile(r"[ (-]*(?<![a-z])(not?[ -]?go|go)\b\)?", re.IGNORECASE)
+_HAND = re.compile(r"[ (-]*(?<![a-z])[LR]H\b\)?", re.IGNORECASE)
 _SPELLING = str.maketrans(
     {"×": "x", "X": "x", "*": "x", ",": ".", "–": "-", "−": "-", '"': "", "″": "", "½": " 1/2",
      "¼": " 1/4", "¾": " 3/4", "⅛": " 1/8", "⅜": " 3/8", "⅝": " 5/8", "⅞": " 7/8"}
@@ -108,7 +109,7 @@ def _listed(series: str, name: str, source: str, half_angle: float, size: str) -
 
 
 def _unified(number_sign: str, size: str, per_inch: str, tolerance_class: str) -> Thread:
-    count = float(per_inch)
+    count = float(_inches(per_inch))
     # Without its #, a numbered size shows by a pitch that no thread of so many inches has.
     numbered = number_sign or (size.isdigit() and count >= (40 if int(size) <= 5 else 24))
     if not count or (numbered and not (size.isdigit() and int(size) <= 12)):
@@ -119,7 +120,12 @@ def _unified(number_sign: str, size: str, per_inch: str, tolerance_class: str) -
 
 
 def _inches(size: str) -> Fraction:
-    return sum(map(Fraction, re.split("[ -]", size)), Fraction())
+    parts = re.split("[ .-]", size) if "/" in size else [size]
+    if "/" in size and len(parts[-1].partition("/")[0]) > 1 and Fraction(parts[-1]) > 1:
+        raise InputError(
+            "designation", f"{size} is ambiguous; write a size like 1 1/2 with its space"
+        )
+    return sum(map(Fraction, parts), Fraction())
 
 
 _SERIES: list[tuple[str, Callable[..., Thread]]] = [
@@ -128,5 +134,9 @@ _SERIES: list[tuple[str, Callable[..., Thread]]] = [
     (rf"S ?{_LEAD_AND_PITCH}{_ISO_CLASS}", _buttress),
     (rf"G ?{_SIZE}(?:[ -]*[AB])?", lambda size: _listed("G", "pipe_g_mm", "ISO 228-1", 27.5, size)),
     (rf"Pg ?{_N}", lambda size: _listed("Pg", "conduit_pg_mm", "DIN 40430", 40, size)),
-    (rf"(#|No\.? ?)?{_SIZE} ?[-x] ?{_N}[ -]*UN(?:C|F|EF|S)?(?:[ -]*([123][AB]))?", _unified),
+    (
+        rf"(?=.*(?:UN|#|/))(#|No\.? ?)?{_SIZE} ?[-x] ?(\d{{1,2}}(?: 1/2|\.\d)?)"
+        r"(?:[ -]*UN[JR]?(?:C|F|EF|S)?)?(?:[ -]+([123][AB]))?",
+        _unified,
+    ),
 ]

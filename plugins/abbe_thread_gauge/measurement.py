@@ -37,7 +37,7 @@ class ThreadMeasurement(Schema):
         [], description="The diameters of the laboratory's wires or balls."
     )
     probe_shape: Literal["ball", "wire"] | None = Field(None, description="For centre_distance.")
-    stylus_constant: Length | None = Field(None, description="C, for two_ball.")
+    stylus_constant: Length | None = Field(None, description="C at 20 °C, for two_ball.")
 
     pitch: Length | None = Field(None, description="If it was measured.")
     thread_angle: Angle | None = Field(None, description="α, if it was measured.")
@@ -120,6 +120,8 @@ class ThreadMeasurement(Schema):
                 "force_correction", "give its size, 0 to 100 µm; the sign follows from the kind"
             )
         tolerance = self.flank_angle_tolerance
+        if tolerance and not tolerance.is_exact:
+            raise InputError("flank_angle_tolerance", """give its size alone, such as "10'\"""")
         if tolerance and not 0 <= value_in(tolerance, "deg") <= 5:
             raise InputError(
                 "flank_angle_tolerance", "it should lie between 0 and 5°; check its unit"

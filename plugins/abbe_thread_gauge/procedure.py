@@ -40,11 +40,16 @@ def build(given: ThreadMeasurement) -> ArtefactModel:
         subject=f"Thread {given.kind} gauge {given.designation}".strip(),
         method=f"Probing {_METHODS[given.method]}, evaluated {_FORMULAS[given.formula]}.",
     )
+    if given.designation and not thread.series:
+        model.warnings.append(
+            f"The designation was not understood, and is only printed. The thread is taken from "
+            f"the nominal values, with {thread.starts} start(s) and no tabulated limits."
+        )
     groove = Groove(thread.pitch, thread.starts, *add_angles(model, given, thread), given.sign)
     if given.formula in ("approximate", "inch_c") and abs(groove.beta - groove.gamma) > 0.02:
         raise InputError("formula", "this one is for symmetric threads; use berndt or exact")
     probe = given.probe_diameter if given.reading else None
-    probe = probe or best_of(given.probe_set, groove)
+    probe = probe or best_of(given, thread, groove)
     check_probe(model, given, thread, groove, value_in(probe, "mm"))
     model.add_input("d_D", probe, "Diameter of the probes")
     model.details["Probes"] = f"{in_words(probe)}; the best size is {groove.best_probe:.4f} mm"
@@ -89,7 +94,7 @@ def _calibrate(
     corrections += model.add_corrections(given.corrections)
     span = f"ΔL{_term(a, 'C')}"
     if add_thermal(model, given.thermal, given.gauge_material, given.standard_material):
-        span = f"(ΔL*f_s{_term(a, 'C')})/f_g"
+        span = f"({span})*f_s/f_g" if a else "ΔL*f_s/f_g"
     model.equations.insert(0, f"m = {span}{_term(b, 'd_D')}")
     model.equations.append(f"simple_pitch_diameter = d0{corrections}")
     simple = Output(
@@ -175,7 +180,7 @@ def _limits(
             model.warnings.append(f"No gauge limits follow from the designation: {reason}.")
         return None
     side = "GO" if thread.side == "go" else "NO-GO"
-    model.details["Gauge limits"] = (
+    model.details["Tabulated limits"] = (
         f"{low:.4f} mm to {high:.4f} mm for a {given.condition} {side} {given.kind}, from {SOURCE}"
     )
     return low, high

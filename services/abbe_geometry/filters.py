@@ -16,13 +16,22 @@ def transmission(kind: str, frequencies: Array) -> Array:
 def filter_open(values: Array, kind: str, wavelength: float) -> Array:
     """Filter a profile with two ends; the cut-off wavelength is in steps.
 
-    Near an end, the weights that remain are scaled up to sum to one, so no length is lost.
+    Each value is that of a weighted line through its neighbours. Inside the profile that is the
+    weighted mean, and near an end it loses neither length nor slope.
     """
-    size = 2 ** math.ceil(math.log2(2 * len(values) + 4 * wavelength))
-    passed = transmission(kind, np.fft.rfftfreq(size) * wavelength)
-    both = np.fft.rfft([values, np.ones(len(values))], size)
-    weighted, weights = np.fft.irfft(both * passed, size)[:, : len(values)]
-    filtered: Array = weighted / weights
+    size = 2 ** math.ceil(math.log2(2 * len(values)))
+    offsets = np.fft.fftfreq(size, 1 / size) / wavelength
+    if kind == "gaussian":
+        weights = np.exp(-((math.pi * offsets) ** 2) / math.log(2))
+    else:
+        weights = np.exp(-2 * math.pi * math.sqrt(3) * np.abs(offsets))
+    kernels = np.fft.rfft([weights, weights * offsets, weights * offsets**2])
+
+    def moments(of: Array) -> Array:
+        return np.fft.irfft(kernels * np.fft.rfft(of, size), size)[:, : len(values)]
+
+    (s0, s1, s2), (t0, t1, _) = moments(np.ones(len(values))), moments(values)
+    filtered: Array = (s2 * t0 - s1 * t1) / (s0 * s2 - s1**2)
     return filtered
 
 

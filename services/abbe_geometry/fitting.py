@@ -19,6 +19,8 @@ _SHAPES = {
     "cylinder": shapes.cylinder,
 }
 _AMPLIFICATION = 20
+# Heights that differ by this much of the radius can tilt a circle, and so enlarge it by 1e-6.
+_TILT = 2e-3
 
 
 def fit(request: FitInput) -> Fit:
@@ -117,7 +119,10 @@ def _warn_of_roughness(result: Fit, fitted: shapes.Fitted, cloud: Cloud) -> None
             "Another reference may fit them as well."
         )
     in_space = result.shape == "circle" and len(cloud.points) == 3
-    if in_space and np.ptp(cloud.points[2]) > shapes.ROUGH * (fitted.radius or 0):
+    if in_space and np.ptp(cloud.points[2]) > max(
+        _TILT * (fitted.radius or 0), 2 * fitted.form_error
+    ):
         result.warnings.append(
-            "The points are far from one plane; a cylinder may suit them better."
+            "The points are not in one plane, which can tilt the circle and enlarge it. On a "
+            "cylinder, give x and y alone."
         )

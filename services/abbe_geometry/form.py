@@ -95,7 +95,8 @@ def _roundness(request: FitInput, result: Fit) -> Array:
         result.spindle_deviations = np.fft.irfft(spindle * passed, count).tolist()
     deviations = np.fft.irfft(part * passed, count)
     if request.criterion != "least_squares":
-        step = linear_step(deviations, -basis, request.criterion)
+        # A circle that touches an oval at two opposite points could slide between them.
+        step = linear_step(deviations, -basis, request.criterion, tie=1e-6)
         deviations, centre = deviations - step @ basis, centre + step
     result.centre = centre.tolist()
     return deviations
@@ -140,15 +141,15 @@ def _straightness(request: FitInput, result: Fit) -> Array:
     along = (positions - positions.mean()) / np.ptp(positions)
 
     def levelled(heights: Array) -> Array:
-        heights = heights - heights.mean()
-        return heights - along * float(along @ heights) / float(along @ along)
+        centred: Array = heights - heights.mean()
+        return centred - along * float(along @ centred) / float(along @ along)
 
     deviations: Array = levelled(values)
     result.warnings += [_dust(f"{positions[p]:g}") for p in lone_spikes(deviations, closed=False)]
     if request.cutoff:
-        if request.cutoff > np.ptp(positions) / 2:
+        if not 2 * step <= request.cutoff <= np.ptp(positions) / 2:
             raise InputError(
-                "cutoff", "give a wavelength well below the trace's length, in its unit"
+                "cutoff", "give a wavelength between two steps and half the trace, in its unit"
             )
         result.warnings += _too_coarse(request.cutoff / step)
         kind = request.filter or "gaussian"

@@ -4,6 +4,7 @@ import math
 from typing import TypeVar
 
 import numpy as np
+from scipy.special import fdtri
 
 from abbe.errors import InputError
 from abbe_geometry.cloud import Array, frame_around
@@ -82,10 +83,15 @@ def cylinder(points: Array) -> Cylinder:
         raise InputError("points", "no cylinder fits them; probe two or more sections all round")
     found.sort(key=lambda each: each[0])
     least, best = found[0]
+    # With few points to spare, one cylinder can fit far better than another by chance.
+    spare = sample.shape[1] - 5
+    chance = math.sqrt(fdtri(spare, spare, 1 - 1e-5))
     for scatter, other in found[1:]:
-        if scatter < 1.5 * least + 1e-9 and abs(other.frame[:, 2] @ best.frame[:, 2]) < 0.999:
+        if scatter < chance * least + 1e-9 and abs(other.frame[:, 2] @ best.frame[:, 2]) < 0.999:
             raise InputError(
-                "points", "cylinders with different axes fit them about equally well; probe more"
+                "points",
+                "cylinders with different axes fit them about equally well; probe five or more "
+                "points in each of two or more sections",
             )
     return refine(best, points)
 

@@ -22,7 +22,7 @@ class _Entry:
 
 
 _GUIDE = "EURAMET cg-10, 6.2"
-_HANDBOOK = "the NIST Gauge Block Handbook, appendix D"
+_HANDBOOK = "NIST Gauge Block Handbook, appendix D"
 _TABLE = {
     # The expansion of steel is that of A2LA G103, which lets two steels differ by 1.5e-6/K.
     "steel": _Entry(_compliance(2e5, 0.28), _GUIDE, 11.5e-6),
@@ -93,8 +93,8 @@ class Material(Schema):
 
     def __str__(self) -> str:
         """Its name, and where its elastic constants come from."""
-        source = self._entry.source if self._entry and not self.elastic_modulus else "the request"
-        return f"{self.name.replace('_', ' ') or 'a material'} (constants from {source})"
+        source = self._entry.source if self._entry and not self.elastic_modulus else "as stated"
+        return f"{self.name.replace('_', ' ') or 'a material'} ({source})"
 
 
 def _named(data: object) -> object:

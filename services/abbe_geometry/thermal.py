@@ -54,10 +54,10 @@ def add_thermal(
     if abs(celsius - 20) > 5:
         model.warnings.append(f"The gauge was at {celsius:.4g} °C, which is far from 20 °C.")
     own, other = gauge.expansion("gauge_material"), standard.expansion("standard_material")
-    model.add_input("t", temperature, "Temperature of the gauge")
-    model.add_input("δt", difference, "Temperature of the gauge minus that of the standard")
-    model.add_input("α_g", own, "Expansion coefficient of the gauge")
-    model.add_input("α_s", other, "Expansion coefficient of the standard")
+    model.add_input("t", temperature, "Gauge temperature")
+    model.add_input("δt", difference, "Temperature difference")
+    model.add_input("α_g", own, "Expansion of the gauge")
+    model.add_input("α_s", other, "Expansion of the standard")
     reference = "20[degC]" if parse_unit(temperature.unit).offset else "293.15[K]"
     model.equations += [f"f_g = 1 + α_g*(t - {reference})", f"f_s = 1 + α_s*(t - δt - {reference})"]
     # At 20 °C, the doubt in the coefficients shows in the second-order terms alone.

@@ -16,8 +16,13 @@ _REACH = 50.0
 """How far one step may go, in widths of the zone."""
 
 
-def linear_step(deviations: Array, slopes: Array, criterion: str, reach: float = _REACH) -> Array:
-    """The step that is best for the deviations + step·slopes. Their common level is left free."""
+def linear_step(
+    deviations: Array, slopes: Array, criterion: str, reach: float = _REACH, tie: float = 0.0
+) -> Array:
+    """The step that is best for the deviations + step·slopes. Their common level is left free.
+
+    With a tiny `tie`, it is the one with the least form error among those that are equally good.
+    """
     width = float(np.ptp(deviations))
     if width < 1e-100:
         return np.zeros(len(slopes))
@@ -29,12 +34,12 @@ def linear_step(deviations: Array, slopes: Array, criterion: str, reach: float =
     basis = vectors / np.sqrt(np.maximum(values, 1e-30))
     even, ones = basis.T @ slopes, np.ones((1, len(level)))
     below, above = np.vstack([even, -ones, 0 * ones]), np.vstack([-even, 0 * ones, ones])
-    sides = {"minimum_zone": (1, 1), "maximum_inscribed": (1, 0), "minimum_circumscribed": (0, 1)}
-    lower, upper = sides[criterion]
+    lower = tie if criterion == "minimum_circumscribed" else 1.0
+    upper = tie if criterion == "maximum_inscribed" else 1.0
     cost = np.array([0.0] * len(slopes) + [-lower, upper])
     bounds = np.array([reach] * len(slopes) + [2 + reach * len(slopes) * np.abs(even).max()] * 2)
-    constraints = np.hstack([below] * lower + [above] * upper)
-    floors = np.concatenate([-level] * lower + [level] * upper)
+    constraints = np.hstack([below] * bool(lower) + [above] * bool(upper))
+    floors = np.concatenate([-level] * bool(lower) + [level] * bool(upper))
     step: Array = basis @ simplex.minimise(cost, constraints, floors, bounds)[:-2] * width
     return step
 

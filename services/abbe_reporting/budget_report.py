@@ -75,7 +75,7 @@ def budget_section(result: Result) -> Iterator[Block]:
     for line in result.contributions:
         rows.append(_row(line, ": ".join(filter(None, (line.name, line.description))), result))
         rows += [_row(part, f"\u2003{part.name}", result) for part in line.components]
-    if (share := result.second_order_share) is not None:
+    if (share := result.second_order_share) and abs(share) >= 0.0005:
         rows.append(
             ["Second-order terms", "", "", "", "", "", "", numbers.fixed(100 * share, 1), share]
         )
@@ -94,7 +94,15 @@ def budget_section(result: Result) -> Iterator[Block]:
 
 
 def _row(line: Contribution, label: str, result: Result) -> list[str | float]:
-    estimate = "" if line.value is None else with_unit(plain(line.value, 10), line.unit)
+    estimate = ""
+    if line.value is not None:
+        # A computed estimate has digits without end.
+        most = numbers.places_of(line.standard_uncertainty) + 1 if line.standard_uncertainty else 7
+        places = min(most, numbers.places_in(line.value))
+        short = abs(line.value) < 10.0**-most * 1000 and not line.standard_uncertainty
+        estimate = with_unit(
+            plain(line.value, 7) if short else numbers.fixed(line.value, places), line.unit
+        )
     if line.sensitivity is None:
         return [label, estimate, "", line.distribution, "", "", "", "", ""]
     (above, above_factor), (below, below_factor) = map(_difference_unit, (result.unit, line.unit))

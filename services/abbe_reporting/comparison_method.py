@@ -137,7 +137,7 @@ def _additions(measurands: list[Measurand]) -> Iterator[Block]:
         (
             any(each.instability for each in measurands),
             "Instability",
-            "The artefact's instability u_s is added after any exclusion.",
+            "The artefact's instability u_s widens each degree of equivalence, but not χ² or R_B.",
             ["U(d) = 2√(u(d)² + u_s²); for a pair, 2u_s² is added"],
         ),
         (

@@ -8,7 +8,7 @@ from abbe.schema.statistics import Equivalence, Measurand, Stability
 from abbe_reporting.numbers import digits, finer, per
 from abbe_reporting.svg import GREY, WIDTH, Canvas, Scale
 
-_ROW = 11.5
+_ROW = 10
 _LONGEST_LABEL = 30
 _EN_BIN = 0.25
 _EN_REACH = 3

@@ -72,6 +72,7 @@ def table(columns: Sequence[Column], rows: Sequence[Sequence[str | float]]) -> B
     laid = [_cells(column, cells) for column, cells in kept]
     return {
         "type": "table",
+        "keep_with_next": False,
         "columns": [column._asdict() for column, _ in kept],
         "rows": [list(row) for row in zip(*laid, strict=True)],
     }

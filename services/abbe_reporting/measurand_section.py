@@ -34,7 +34,7 @@ def measurand_blocks(measurand: Measurand) -> Iterator[Block]:
     places = places_for(measurand)
     yield heading(measurand.name or "Results", 2)
     yield paragraph(" ".join(_in_words(measurand, places)))
-    yield _results(measurand, places)
+    yield _results(measurand, places) | {"keep_with_next": measurand.evaluable}
     if measurand.evaluable:
         yield figure(results_plot(measurand), _plot_caption(measurand))
     for test in measurand.stability:
@@ -126,7 +126,8 @@ def _in_words(measurand: Measurand, places: int) -> Iterator[str]:
 
 def _plot_caption(measurand: Measurand) -> str:
     results, middle = measurand.results, any(each.date for each in measurand.references)
-    caption = f"Bars: ±2u. Band: ±2u_ref{' in the middle of the period' if middle else ''}."
+    caption = f"{measurand.name or 'Results'}. Bars: ±2u. Band: ±2u_ref"
+    caption += " in the middle of the period." if middle else "."
     caption += " Square: excluded." * any(result.excluded for result in results)
     return caption + " Open circle: kept out." * any(status_of(r) == "kept out" for r in results)
 

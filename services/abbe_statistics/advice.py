@@ -18,7 +18,10 @@ def advice(measurand: Measurand, data: Dataset) -> Iterator[str]:
         yield (
             f"the linking laboratories disagree (p = {link.p_value:.2g}), so the link is doubtful."
         )
+    linking = measurand.link.labs if measurand.link else []
     for result in measurand.results:
+        if result.lab in linking and (result.excluded or abs(result.en or 0) > 1):
+            yield f"{result.lab} is discrepant here and yet carries the link, so that is doubtful."
         if result.claim and not result.claim.supported:
             yield (
                 f"the result of {result.lab} does not support its claimed uncertainty; the least "

@@ -18,7 +18,7 @@ def under_codes(
         key=lambda lab: hmac.digest(request.blind_key.encode(), lab.encode(), "sha256"),
     )
     codes = {lab: f"Lab {n:0{len(str(len(labs)))}}" for n, lab in enumerate(labs, 1)}
-    hide = _hider(codes)
+    _refuse_giveaways(request, labs)
     # The table's order could give a laboratory away, so each measurand's rows follow the codes.
     first: dict[tuple[str, str], int] = {}
     for index, row in enumerate(request.results):
@@ -28,22 +28,12 @@ def under_codes(
         range(len(rows)),
         key=lambda i: (first[rows[i].artefact, rows[i].measurand], codes[rows[i].lab]),
     )
-    labels = ("artefact", "measurand", "loop")
     coded: dict[str, Any] = {
-        "title": hide(request.title),
-        "results": [
-            rows[i].model_copy(
-                update={"lab": codes[rows[i].lab]} | {f: hide(getattr(rows[i], f)) for f in labels}
-            )
-            for i in order
-        ],
+        "results": [rows[i].model_copy(update={"lab": codes[rows[i].lab]}) for i in order],
         "reference_lab": codes.get(request.reference_lab, ""),
         "pilot": [codes[lab] for lab in request.pilot],
         "correlations": [
-            each.model_copy(
-                update={"lab_a": codes[each.lab_a], "lab_b": codes[each.lab_b]}
-                | {field: hide(getattr(each, field)) for field in labels[:2]}
-            )
+            each.model_copy(update={"lab_a": codes[each.lab_a], "lab_b": codes[each.lab_b]})
             for each in request.correlations
         ],
     }
@@ -66,11 +56,16 @@ def under_codes(
     return comparison
 
 
-def _hider(codes: dict[str, str]) -> Callable[[str], str]:
-    """Replaces the names in free text. One of a single letter, or with none, is no giveaway."""
-    names = {lab.lower(): code for lab, code in codes.items() if sum(map(str.isalpha, lab)) > 1}
-    longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<![^\W_])(?:{longest_first})(?![^\W\d_])", re.IGNORECASE)
-    return lambda text: (
-        pattern.sub(lambda m: names.get(m[0].lower(), "Lab"), text) if names else text
-    )
+def _refuse_giveaways(request: ComparisonInput, labs: list[str]) -> None:
+    """A name in another label would be printed. One of a single letter is no giveaway."""
+    names = "|".join(re.escape(lab) for lab in labs if sum(map(str.isalpha, lab)) > 1)
+    pattern = re.compile(rf"(?<![^\W_])(?:{names})(?![^\W\d_])", re.IGNORECASE)
+    places = {request.title: "title"}
+    for index, row in enumerate(request.results):
+        for field in ("artefact", "measurand", "loop"):
+            places.setdefault(getattr(row, field), f"results[{index}].{field}")
+    for text, field in places.items() if names else ():
+        if found := pattern.search(text):
+            raise InputError(
+                field, f"it names {found[0]}, which blind codes are to hide; reword it"
+            )

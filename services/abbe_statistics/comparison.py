@@ -50,7 +50,7 @@ def _compare(request: ComparisonInput, is_active: Callable[[], bool]) -> Compari
     above = sum(lab.en_above_one_count for lab in laboratories)
     if above > 1 and bdtrc(above - 1, count, _EXPECTED_ABOVE_ONE) < SIGNIFICANCE:
         warnings.append(
-            f"{above} of {count} results ({100 * above / count:.0f} %) have |En| above 1, "
+            f"{above} of {count} results ({100 * above / count:.1f} %) have |En| above 1, "
             "where about 5 % are expected."
         )
     return Comparison(

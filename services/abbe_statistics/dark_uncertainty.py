@@ -38,7 +38,7 @@ def mandel_paule(x: Array, v: Array) -> float:
     def excess(tau2: float) -> float:
         return float(cochran_q(x, v + tau2)) - (len(x) - 1)
 
-    return _root(excess, 0.0, 2 * float(x.var(ddof=1))) if excess(0.0) > 0 else 0.0
+    return root(excess, 0.0, 2 * float(x.var(ddof=1))) if excess(0.0) > 0 else 0.0
 
 
 def reml(x: Array, v: Array) -> float:
@@ -58,13 +58,15 @@ def reml(x: Array, v: Array) -> float:
     grid = np.concatenate([[0.0], np.geomspace(1e-3 * v.min(), highest, 200)])
     rising = score(grid) > 0
     peaks = [
-        _root(lambda tau2: float(score(np.array([tau2]))[0]), grid[each], grid[each + 1])
+        root(lambda tau2: float(score(np.array([tau2]))[0]), grid[each], grid[each + 1])
         for each in np.flatnonzero(rising[:-1] & ~rising[1:])
     ]
     return min([0.0, *peaks], key=deviance)
 
 
-def _root(function: Callable[[float], float], low: float, high: float) -> float:
+def root(function: Callable[[float], float], low: float, high: float) -> float:
     from scipy.optimize import brentq  # Slow to import, and most comparisons never need it.
 
+    if (function(low) > 0) == (function(high) > 0):
+        return low  # The change of sign was rounding, so the function is zero all along.
     return float(brentq(function, low, high, xtol=1e-25, rtol=1e-13, maxiter=500, disp=False))

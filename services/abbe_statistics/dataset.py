@@ -12,7 +12,7 @@ from abbe_statistics.least_squares import Array, Mask, Observations, is_covarian
 from abbe_statistics.reported import Row, read_rows, setting
 
 DAYS_A_YEAR = 365.25
-# Beyond these multiples of the median uncertainty, doubles run out of digits.
+# Beyond these ratios to an uncertainty, doubles run out of digits.
 _WIDEST_UNCERTAINTY = 1e6
 _WIDEST_DEVIATION = 1e15
 
@@ -72,12 +72,14 @@ class Dataset:
         return max(0.0, 1 - (repeatability / row.uncertainty) ** 2)
 
     def _check_span(self) -> None:
+        sizes = [row.uncertainty for row in self.rows]
+        if max(sizes) > _WIDEST_UNCERTAINTY * min(sizes):
+            odd = max(self.rows, key=lambda row: abs(math.log(row.uncertainty / self.scale)))
+            odd.refuse(
+                "standard_uncertainty",
+                f"that of {odd.lab} is out of all proportion to the others; check its unit",
+            )
         for row in self.rows:
-            if not 1 / _WIDEST_UNCERTAINTY < row.uncertainty / self.scale < _WIDEST_UNCERTAINTY:
-                row.refuse(
-                    "standard_uncertainty",
-                    f"that of {row.lab} is out of all proportion to the others; check its unit",
-                )
             if abs(row.value - self.centre) > _WIDEST_DEVIATION * self.scale:
                 row.refuse("value", f"that of {row.lab} is out of all proportion; check its unit")
 

@@ -1,13 +1,12 @@
 """Degrees of equivalence: of each result with the reference value, and of pairs."""
 
-import math
 from itertools import combinations
 
 import numpy as np
 
-from abbe.schema.statistics import Claim, Equivalence, LinkedEquivalence, Pair
+from abbe.schema.statistics import Equivalence, LinkedEquivalence, Pair
+from abbe_statistics.claims import judge_claim
 from abbe_statistics.dataset import Dataset
-from abbe_statistics.exclusion import above_one
 from abbe_statistics.least_squares import Fit, residual_matrix
 
 
@@ -43,7 +42,8 @@ def add_degrees(results: list[Equivalence], data: Dataset, fit: Fit, instability
         result.deviation, result.expanded_uncertainty, result.en = degree
         result.weight = weight
         if claimed := row.converted("claimed_uncertainty"):
-            result.claim = _claim(result, claimed)
+            reweighs = data.estimator == "weighted_mean" and data.is_plain
+            result.claim = judge_claim(result, claimed, instability if reweighs else 0.0)
 
 
 def add_linked(results: list[Equivalence], data: Dataset, fit: Fit, instability: float) -> None:
@@ -79,19 +79,3 @@ def pairs(data: Dataset, fit: Fit | None, instability: float) -> list[Pair]:
         )
         for (index_a, a), (index_b, b) in combinations(enumerate(data.table_order), 2)
     ]
-
-
-def _claim(result: Equivalence, claimed: float) -> Claim:
-    """A result supports no less than it reported, and no less than would bring |En| to 1."""
-    least = 2 * result.standard_uncertainty
-    if result.en and result.expanded_uncertainty and above_one(result.en):
-        # A result with the weight w moves its own deviation by only 1 − w of its error.
-        missing = (result.en**2 - 1) * (
-            result.expanded_uncertainty / (1 - (result.weight or 0))
-        ) ** 2
-        least = math.sqrt(least**2 + missing)
-    return Claim(
-        claimed_uncertainty=claimed,
-        least_supported_uncertainty=least,
-        supported=claimed >= least * (1 - 1e-9),
-    )

@@ -1,7 +1,7 @@
 """Dropping discrepant results by a rule, with a record of each step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,8 +28,8 @@ class Screening:
         return self.checks[-1]
 
 
-def screen(data: Dataset, is_active: Callable[[], bool]) -> Screening:
-    """Drop the largest |En| until the rule's test is passed, or only a pair is left."""
+def screen(data: Dataset, instability: float, is_active: Callable[[], bool]) -> Screening:
+    """Drop the largest |En| until the rule's test is passed, or its loop is down to a pair."""
     screening = Screening([check(data, data.candidates)])
     droppable = data.candidates
     if data.exclusion == "largest_subset":
@@ -37,7 +37,7 @@ def screen(data: Dataset, is_active: Callable[[], bool]) -> Screening:
         droppable = data.candidates & ~best
     while is_active():
         before = screening.final
-        en = _en(data, before)
+        en = _en(data, before, instability / data.scale)
         screening.consistent = _passes(data, before, en)
         # Rounded, so that equal results tie whatever their unit, and the lowest value goes.
         size = np.where(before.used & droppable, np.nan_to_num(np.abs(en), nan=0), -1).round(9)
@@ -45,7 +45,8 @@ def screen(data: Dataset, is_active: Callable[[], bool]) -> Screening:
         kept = before.used.copy()
         kept[worst] = False
         done = screening.consistent or data.exclusion == "none"
-        if done or size[worst] < 0 or not is_determined(data.observations, kept):
+        in_loop = data.observations.design[:, data.loops.index(data.rows[worst].given.loop)] @ kept
+        if done or size[worst] < 0 or in_loop < 2 or not is_determined(data.observations, kept):
             return screening
         screening.checks.append(after := check(data, kept))
         screening.steps.append(
@@ -59,11 +60,13 @@ def screen(data: Dataset, is_active: Callable[[], bool]) -> Screening:
     raise CancelledError
 
 
-def _en(data: Dataset, state: Check) -> Array:
-    """The rule `en` goes by the estimator's own En, the others by that of the mean they test."""
-    if data.exclusion == "en" and data.estimator not in ("weighted_mean", "mean"):
-        return estimate(data, data.estimator, state.used).en
-    return state.fit.en
+def _en(data: Dataset, state: Check, instability: float) -> Array:
+    """The rule `en` goes by the En that is reported, the others by that of the mean they test."""
+    if data.exclusion != "en":
+        return state.fit.en
+    tested = data.estimator in ("weighted_mean", "mean")
+    fit = state.fit if tested else estimate(data, data.estimator, state.used)
+    return replace(fit, deviation_variances=fit.deviation_variances + instability**2).en
 
 
 def _passes(data: Dataset, state: Check, en: Array) -> bool:

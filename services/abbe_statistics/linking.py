@@ -32,6 +32,9 @@ def link(data: Dataset) -> tuple[Link, Fit] | None:
     rows = [data.rows[place] for place in places]
     if data.observations.design.shape[1] > 1:
         rows[0].refuse("link_deviation", "a link cannot be combined with drift or with loops")
+    for place, row in enumerate(rows):
+        if any(row.lab == other.lab or (row.is_pilot and other.is_pilot) for other in rows[:place]):
+            row.refuse("link_deviation", f"{row.lab} would link twice; give it in one of its rows")
     reference = setting(data.rows, "link_reference_uncertainty")
     if reference is None:
         rows[0].refuse("link_reference_uncertainty", "a link needs it; add it")

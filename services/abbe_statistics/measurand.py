@@ -103,7 +103,7 @@ def _evaluate(
 ) -> tuple[Fit, list[str]]:
     used, checks = data.candidates, []
     if is_determined(data.observations, used):
-        screening = screen(data, is_active)
+        screening = screen(data, measurand.instability or 0.0, is_active)
         checks, final = screening.checks, screening.final
         used, statistics = final.used, final.statistics
         measurand.birge_ratio, measurand.birge_critical = (

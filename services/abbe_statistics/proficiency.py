@@ -17,9 +17,10 @@ def add_scores(results: list[Equivalence], data: Dataset, fit: Fit) -> tuple[flo
     warnings = []
     sigma: float | None = setting(data.rows, "sigma_pt")
     if sigma is None:
-        sigma = data.scale * algorithm_a(fit.deviations[data.candidates])[1]
+        spread = fit.deviations[data.candidates]
+        sigma = data.scale * algorithm_a(spread)[1] if len(spread) > 1 else 0.0
         if not sigma:
-            warnings.append("most results are equal, so there are no z scores; give sigma_pt.")
+            warnings.append("the results give no spread for z scores; give sigma_pt.")
         elif data.candidates.sum() < _FEW_RESULTS:
             warnings.append(
                 f"sigma_pt is the robust standard deviation of only {data.candidates.sum()} "

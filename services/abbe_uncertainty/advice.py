@@ -43,7 +43,7 @@ def on_inputs(model: Model, inputs: Inputs) -> Iterator[str]:
                 f"{', '.join(map(inputs.label, block))} are correlated and have finite degrees "
                 "of freedom, "
                 "where the Welch–Satterthwaite formula does not hold. They were counted as one "
-                "term, with the least degrees of freedom among them."
+                "term, as if their uncertainties came from the same readings."
             )
 
 

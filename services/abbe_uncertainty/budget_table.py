@@ -7,7 +7,7 @@ from abbe.errors import InputError, did_you_mean, within
 from abbe.schema.quantity import Distribution, Input
 from abbe.schema.uncertainty import BudgetRequest, BudgetRow, Contribution, Correlation, Output
 from abbe.stated import DIVISORS
-from abbe.units import parse_unit, quotient
+from abbe.units import parse_unit, printed, quotient
 
 RESULT = "result"
 
@@ -139,7 +139,7 @@ class BudgetTable:
 
 def _shared_unit(rows: list[BudgetRow]) -> str:
     """The unit of the rows that need no sensitivity to reach the result's."""
-    direct = {row.unit for row in rows if row.sensitivity in (None, 1, -1)}
+    direct = {printed(row.unit): row.unit for row in rows if row.sensitivity in (None, 1, -1)}
     if len(direct) > 1 or (not direct and any(row.unit for row in rows)):
         raise InputError("", "the rows do not show the result's unit; give it, such as 'um'")
-    return direct.pop() if direct else ""
+    return next(iter(direct.values()), "")

@@ -30,7 +30,7 @@ def apply_floor(capability: Capability, result: Result, unit: Unit) -> tuple[flo
         raise InputError(
             "length",
             f"{with_unit(plain(length, 8), capability.length_unit)} is outside the range of this "
-            "capability; give the one for that range, or leave it out",
+            "capability; give the length that it is for, or the capability for that range",
         )
     terms = (capability.constant, capability.slope * length)
     floor = factor * (sum(terms) if capability.form == "linear" else math.hypot(*terms))
@@ -56,4 +56,4 @@ def _length(capability: Capability, result: Result, unit: Unit) -> float:
     with within("length_unit"):
         if unit.symbol and not capability.length_unit:
             raise InputError("", f"say which unit the length is in, such as {unit.symbol!r}")
-        return abs(unit.convert(result.value, parse_unit(capability.length_unit, unit.kind)))
+        return unit.convert(result.value, parse_unit(capability.length_unit, unit.kind))

@@ -68,9 +68,15 @@ def _in_words(capability: Capability, least: float, most: float) -> str:
     formula = f"({constant} + {slope} L)"
     if capability.form == "quadrature":
         formula = f"√({constant}² + ({slope} L)²)"
-    span = with_unit(f"from {plain(least)} to {plain(most)}", capability.length_unit)
-    measured = f" in {printed(capability.length_unit)}," if capability.length_unit else ""
-    return f"U = {with_unit(formula, capability.unit)}, with L{measured} {span}"
+    length = (
+        f"the length / {printed(capability.length_unit)}"
+        if capability.length_unit
+        else "the length"
+    )
+    return (
+        f"U = {with_unit(formula, capability.unit)}, where L is {length}, from {plain(least)} to "
+        f"{plain(most)}"
+    )
 
 
 def _swept(
@@ -82,9 +88,14 @@ def _swept(
     if swept is None or swept.value is None:
         hint = did_you_mean(request.sweep, [each.name for each in inputs])
         raise InputError("sweep", f"name the input, with a value, that is the length{hint}")
-    exact = {each.name for each in inputs if each.name in request.leave_out}
+    exact = {each.name for each in inputs if each.is_exact}
     kept = [each for each in budget.correlations if exact.isdisjoint((each.a, each.b))]
-    groups = [[name for name in group.names if name not in exact] for group in budget.simultaneous]
+    unread = {
+        old.name
+        for old, new in zip(budget.inputs, inputs, strict=True)
+        if old.readings != new.readings
+    }
+    groups = [[name for name in group.names if name not in unread] for group in budget.simultaneous]
     together = [
         group.model_copy(update={"names": names})
         for group, names in zip(budget.simultaneous, groups, strict=True)
@@ -114,15 +125,16 @@ def _without(names: list[str], inputs: list[Input]) -> list[Input]:
     """The inputs without the named uncertainties; the estimates stay."""
     known = [each.name for each in inputs]
     known += [f"{each.name}.{part.name}" for each in inputs for part in each.components]
+    known += [f"{each.name}.readings" for each in inputs if each.readings]
     for index, name in enumerate(names):
         if name not in known:
             hint = did_you_mean(name, known)
             raise InputError(f"leave_out[{index}]", f"{name!r} is no input or component{hint}")
     kept = []
     for each in inputs:
-        if each.name in names:
-            kept.append(Input.model_construct(name=each.name, value=each.estimate, unit=each.unit))
-        else:
-            parts = [part for part in each.components if f"{each.name}.{part.name}" not in names]
-            kept.append(each.model_copy(update={"components": parts}))
+        parts = [part for part in each.components if f"{each.name}.{part.name}" not in names]
+        if each.name in names or (each.readings and f"{each.name}.readings" in names):
+            bare = each.model_dump(include={"name", "unit", "uncertainty_unit"})
+            each = Input.model_construct(value=each.estimate, **bare)
+        kept.append(each.model_copy(update={"components": [] if each.name in names else parts}))
     return kept

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from abbe.errors import within
+from abbe.errors import InputError, within
 from abbe.rounding import plain
 from abbe.schema.conformity import Decision, DecisionRequest, Rule, Tolerance, Verdict
 from abbe.units import Unit, parse_unit, with_unit
@@ -40,6 +40,10 @@ def in_unit(rule: Rule, unit: Unit) -> Rule:
     with within("unit"):
         own = parse_unit(rule.unit, unit.kind) if rule.unit else unit
         factor = own.factor_to(unit)
+        if bool(own.offset) != bool(unit.offset):
+            raise InputError(
+                "", f"the limits could be temperatures or differences; give them in {unit.symbol}"
+            )
     lower, upper = (finite(own.convert(limit, unit)) for limit in limits_of(rule))
     band = None if rule.guard_band is None else rule.guard_band * factor
     return rule.model_copy(

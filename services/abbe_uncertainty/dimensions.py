@@ -20,6 +20,12 @@ class Kind:
     bare: bool = False
     """Whether it is made only of numbers that were given without a unit."""
 
+    def __post_init__(self) -> None:
+        # Seven sevenths of a temperature are one.
+        points = self.scale_points
+        if abs(points) < 1e6 and abs(points - round(points)) < 1e-12 and abs(points) > 1e-12:
+            object.__setattr__(self, "scale_points", float(round(points)))
+
     @classmethod
     def of(cls, unit: Unit) -> "Kind":
         return cls(unit.dimension, unit.radians, float(bool(unit.offset)), not unit.symbol)
@@ -43,8 +49,9 @@ def kind_of(operation: str, operands: list[Operand]) -> Kind:
     a, b = operands[0], operands[-1]
     if operation in ("+", "-"):
         sign = 1 if operation == "+" else -1
-        points = round(a.kind.scale_points + sign * b.kind.scale_points, 12)
-        return replace(_common(a, b), scale_points=points)
+        points = a.kind.scale_points + sign * b.kind.scale_points
+        cancels = abs(points) < 1e-12 * abs(a.kind.scale_points)
+        return replace(_common(a, b), scale_points=0.0 if cancels else points)
     if operation == "neg":
         return replace(a.kind, scale_points=-a.kind.scale_points)
     if operation == "kelvin":

@@ -1,9 +1,10 @@
 """From a measurement model to its results, step by step."""
 
+import math
 from collections.abc import Callable
 
 from abbe.errors import InputError, did_you_mean, within
-from abbe.rounding import decimal, significant, statement, to_place_of, written
+from abbe.rounding import decimal, significant, statement, to_place_of, without_noise, written
 from abbe.schema.uncertainty import BudgetRequest, Evaluation, MeasurementModel, Result
 from abbe.units import Unit
 from abbe_uncertainty import advice, capability, coverage, monte_carlo, verdicts
@@ -107,7 +108,7 @@ def _by_gum(
     return Result(
         name=output.name,
         description=next((o.description for o in request.outputs if o.name == output.name), ""),
-        value=output.unit.from_si(propagated.value) if has_value else None,
+        value=_value(output, propagated, inputs) if has_value else None,
         unit=output.unit.symbol,
         standard_uncertainty=standard,
         dof=finite(propagated.dof),
@@ -117,6 +118,17 @@ def _by_gum(
         contributions=budget_lines(output, propagated, inputs),
         second_order_share=share,
     )
+
+
+def _value(output: ModelOutput, propagated: Propagated, inputs: Inputs) -> float:
+    """25.001 mm − 25 mm is 0.001 mm, which a limit of 0.001 mm holds, not 0.00100000000000122."""
+    size = abs(propagated.value) + abs(output.unit.offset)
+    for place in output.inputs:
+        alike = inputs.units[place].dimension == output.unit.dimension
+        exact = float(alike and not inputs.parts[place])
+        size += abs(inputs.estimates[place] * (propagated.sensitivities[place] or exact))
+    noise = min(4e-16 * size, 1e-6 * propagated.standard_uncertainty or math.inf)
+    return without_noise(output.unit.from_si(propagated.value), noise / output.unit.scale)
 
 
 def _report(result: Result, unit: Unit, request: BudgetRequest) -> list[str]:

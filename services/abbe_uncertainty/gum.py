@@ -110,23 +110,21 @@ def _output(
         first_order,
         second_order,
         math.sqrt(variance),
-        _effective_dof(variance, influence, contributions, inputs),
+        _effective_dof(variance, influence, inputs),
     )
 
 
-def _effective_dof(
-    variance: float, influence: Array, contributions: Array, inputs: Inputs
-) -> float:
+def _effective_dof(variance: float, influence: Array, inputs: Inputs) -> float:
     """Welch–Satterthwaite (G.2b), with each set of correlated sources as one term.
 
-    Such a set takes the least degrees of freedom in it, which is exact for simultaneous readings.
+    The doubts in such a set's variances are taken as fully correlated. That is exact for
+    simultaneous readings, and otherwise errs towards too few degrees of freedom.
     """
     total = 0.0
     parts = influence.tolist()
     for block in inputs.blocks if variance else ():
-        dofs = [inputs.sources[each].dof for each in block if parts[each] or contributions[each]]
-        share = min(1e6, abs(sum(parts[each] for each in block)) / variance)
-        total += share**2 / min(dofs, default=math.inf)
+        doubt = sum(parts[each] / math.sqrt(inputs.sources[each].dof) for each in block)
+        total += min(1e6, abs(doubt) / variance) ** 2
     return max(1.0, 1 / total) if total > 1e-100 else math.inf
 
 

@@ -15,6 +15,7 @@ from abbe_uncertainty.program import Program
 _MOST_STEPS = 100
 # Newton's method doubles the correct digits, so the step after one this small is below rounding.
 _TOLERANCE = 1e-9
+_EPSILON = 5e-16
 
 
 def solution(residual: Node, unknown: Node, start: Node) -> Node | None:
@@ -38,6 +39,13 @@ class _Equation:
         (own,) = graph.copy([residual], dict(zip(arguments, self._variables, strict=True)))
         self._slopes = gradient(own, self._variables)
         self._program = Program(self._variables, [own, self._slopes[0]])
+        # What rounding leaves of F: each sum loses the last bit of its terms.
+        sums = [node for node in ancestry([own]) if node.operation in ("+", "-")]
+        noise = graph.constant(0)
+        for node, slope in zip(sums, gradient(own, sums), strict=True):
+            for term in node.arguments if slope else ():
+                noise += (term * (slope or 0) * _EPSILON).then("abs")
+        self._noise = Program(self._variables, [noise])
         self.cost = 5 * (self._program.cost + 15)
 
     def partial(self, node: Node, place: int) -> Node | None:
@@ -64,6 +72,9 @@ class _Equation:
                 trial = x - step
                 arrived = better & (np.abs(step) <= _TOLERANCE * np.maximum(np.abs(x), floor))
                 root = np.where(arrived & np.isnan(root), trial, root)
+                if np.any(stalled := np.isnan(root) & ~better):
+                    (noise,) = self._noise.on_arrays([x, *given])
+                    root = np.where(stalled & (least <= noise) & np.isfinite(noise), x, root)
                 if not np.any(np.isnan(root) & np.isfinite(step)):
                     break
         return root[()]

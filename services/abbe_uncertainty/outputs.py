@@ -41,7 +41,8 @@ def output_unit(index: int, wanted: Wanted, kind: Kind, used: Mapping[str, Unit]
     if kind.scale_points not in (0, 1):
         raise InputError(
             "model",
-            f"{name!r} adds up temperatures on the °C or °F scale; give a difference in K instead",
+            f"{name!r} adds up temperatures on the °C or °F scale; give a difference in K, "
+            "or write kelvin(t) beside a thermodynamic temperature",
         )
     if not wanted.unit:
         return _default_unit(kind, list(used.values()))
@@ -53,6 +54,8 @@ def output_unit(index: int, wanted: Wanted, kind: Kind, used: Mapping[str, Unit]
                 f"{name!r} is {kind}, but {wanted.unit!r} is {unit.kind}; "
                 "correct this unit or those of the inputs",
             )
+        if unit.dimension == parse_unit("Hz").dimension and unit.radians != kind.radians:
+            raise InputError("", "Hz and rad/s differ by 2π; write that factor into the model")
         if unit.offset and not kind.scale_points and any(u.offset for u in used.values()):
             raise InputError("", f"{name!r} is a temperature difference; ask for it in K")
     return unit

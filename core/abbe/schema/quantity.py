@@ -105,6 +105,10 @@ class Uncertainty(Schema):
             )
         if way is None and (stray := freedom or (self.distribution and "distribution")):
             raise InputError(stray, "it qualifies no uncertainty; state one beside it or remove it")
+        if way == "relative_uncertainty" and self.uncertainty_unit:
+            raise InputError(
+                "uncertainty_unit", "a relative uncertainty is a fraction; remove this"
+            )
         if self.uncertainty_of and not self.readings:
             raise InputError("uncertainty_of", "it goes with readings; add them or remove it")
         if way == "readings":

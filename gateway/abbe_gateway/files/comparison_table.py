@@ -6,7 +6,7 @@ from typing import Any
 from abbe.errors import InputError
 from abbe_gateway.files.comparison_layout import WANTED, View, recognise
 from abbe_gateway.files.dates import DateReader
-from abbe_gateway.files.grid import Grid, Line, find
+from abbe_gateway.files.grid import Grid, Line, find, label
 from abbe_gateway.files.numbers import NumberReader, is_nothing
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.files.table import (
@@ -34,7 +34,7 @@ _NUMERIC = ("value", "coverage_factor", "dof", *_UNCERTAINTIES, *_SMALL)
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "nein", "falsch", "non", "faux"), False)
 _SUMMARY = re.compile(
-    r"#.*|(?:(?:weighted |arithmetic |w-)?(?:mean|average)|median|totals?|sum|[ks]crv|"
+    r"#\D.*|(?:(?:weighted |arithmetic |w-)?(?:mean|average)|median|totals?|sum|[ks]crv|"
     r"ref(?:erence|\.)? value|consensus value):?",
     re.IGNORECASE,
 )
@@ -109,7 +109,7 @@ class _Rows:
             name: text_at(line, columns, name) for name in names
         } | view.labels
         place = f"{line.number} ({result['lab']})" if result["lab"] else f"{line.number}"
-        if _SUMMARY.fullmatch(result["lab"]) and not result["lab"][1:2].isdigit():
+        if _SUMMARY.fullmatch(result["lab"] or label(line.cells[0])):
             self.summaries.append(place)
             return None
         way = next(name for name in _UNCERTAINTIES if name in columns)

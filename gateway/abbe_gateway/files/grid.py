@@ -40,14 +40,14 @@ class Grid:
 
     def head(self) -> list[Line]:
         try:
-            return list(islice(self.read(), HEAD))
+            return list(islice(_with_units(self.read()), HEAD))
         except csv.Error:
             return []
 
     def lines(self) -> list[Line]:
         lines: list[Line] = []
         try:
-            lines.extend(islice(self.read(), limits.TABLE_ROWS + HEAD + 1))
+            lines.extend(islice(_with_units(self.read()), limits.TABLE_ROWS + HEAD + 1))
         except csv.Error:
             after = lines[-1].number if lines else 0
             Line(after + 1, []).refuse("", "a quotation mark is not closed; close or remove it")
@@ -61,6 +61,8 @@ HEAD = 50
 _SEP = re.compile(r'"?sep=(.)"?[ ,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\u00ad]")
 _TEXT_GUARD = re.compile(r'="(.*)"|\'([=+@-].*)', re.DOTALL)
+
+_UNIT = re.compile(r"[\[(/ ]*([mnuµμ]?m|[uµμ]?in|[mµμu]?rad|arcsec|deg|[°″])[\]) ]*")
 
 Layout = TypeVar("Layout")
 
@@ -92,6 +94,28 @@ def _lines(text: str, delimiter: str, skipped: int) -> Iterator[Line]:
         if line := make_line(start + skipped, [tidy(cell) for cell in cells]):
             yield line
         start = reader.line_num + 1
+
+
+def _with_units(lines: Iterable[Line]) -> Iterator[Line]:
+    """A row of units alone, below a row of words, is the second line of a header."""
+    rest, above = iter(lines), None
+    for line in islice(rest, HEAD):
+        units = [_UNIT.fullmatch(label(cell)) for cell in line.cells if cell != ""]
+        is_header = above and all(isinstance(c, str) and not c[:1].isdigit() for c in above.cells)
+        if above and is_header and all(units) and len(line.cells) <= len(above.cells):
+            named = iter(unit[1] for unit in units if unit)
+            cells = [
+                cell if line.cell(n) == "" else f"{label(cell)} / {next(named)}"
+                for n, cell in enumerate(above.cells)
+            ]
+            above = Line(line.number, cells)
+            continue
+        if above:
+            yield above
+        above = line
+    if above:
+        yield above
+    yield from rest
 
 
 def tidy(text: str) -> str:

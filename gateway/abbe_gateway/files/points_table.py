@@ -66,6 +66,8 @@ def _bare(grid: Grid, width: int, upload: Upload) -> list[Line]:
     """Rows of numbers alone, below any title. NIST's files start with the count of the points."""
     lines = grid.lines()
     start = next(place for place, line in enumerate(lines) if all(map(is_number, line.cells)))
+    if start and len(lines[start - 1].cells) == width:
+        lines[start - 1].refuse("", f"these headings are not known; {_WANTED}")
     upload.warn_of("These rows were taken as a title", [str(line.number) for line in lines[:start]])
     if width > 1 and lines[start].cells in (
         [str(len(lines) - start - 1)],

@@ -1,6 +1,7 @@
 """From a file's bytes to its text."""
 
 import codecs
+import re
 
 from abbe.errors import InputError
 
@@ -17,6 +18,7 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed",
     b"PK\x03\x04": "a workbook or an archive",
 }
+_UTF8_LETTER = re.compile(rb"[\xc2-\xd1][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _CHARACTER_SETS = (
     "cp",
     "iso8859",
@@ -74,6 +76,9 @@ def _named(encoding: str) -> str:
 
 
 def _as_windows(content: bytes, place: int, warnings: list[str]) -> str:
+    if len(_UTF8_LETTER.findall(content)) >= content.decode(errors="replace").count("\ufffd"):
+        line = content.count(b"\n", 0, place) + 1
+        raise InputError("", f"line {line} has a byte that is not UTF-8, as the rest is; retype it")
     try:
         text = content.decode("cp1252")
     except UnicodeDecodeError:

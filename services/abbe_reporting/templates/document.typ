@@ -66,7 +66,8 @@
 #let data-table(it) = {
   let kinds = it.columns.map(column => column.kind)
   set text(size: if kinds.len() > 5 { 8.5pt } else { 9.5pt })
-  block(breakable: it.rows.len() > 14 or it.rows.any(row => row.first().text.len() > 200), table(
+  let long = it.rows.len() > 20 or it.rows.any(row => row.any(c => c.at("text", default: "").len() > 120))
+  block(breakable: long, sticky: it.keep_with_next and not long, table(
     columns: kinds.map(kind => if kind == "wide" { 1fr } else if kind == "bar" { 13mm } else { auto }),
     align: kinds.map(kind => if kind == "number" { right } else { left }),
     stroke: none,
