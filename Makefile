@@ -1,16 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: install demo serve test lint format stubs pins
+.PHONY: install demo serve test lint format stubs bench pins
 
-install: $(INSTALLED)
+install: .venv/.runtime
 
-$(INSTALLED): pyproject.toml requirements.txt
+.venv/.runtime: pyproject.toml requirements/runtime.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Abbe needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(PIP) --requirement requirements/runtime.txt
+	$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+.venv/.test .venv/.lint .venv/.bench: .venv/.%: requirements/%.txt .venv/.runtime
+	$(PIP) --requirement $<
 	@touch $@
 
 demo: install
@@ -19,28 +23,38 @@ demo: install
 serve: install
 	$(BIN)/abbe serve
 
-test: install
-	$(BIN)/pytest -q
+test: .venv/.test
+	$(BIN)/pytest -q -rs
 
-lint: install
+lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint proto
 	$(BIN)/buf format --diff --exit-code proto
+	$(BIN)/buf breaking proto --against proto/released.binpb
 	$(BIN)/python scripts/stubs.py --check
+	$(BIN)/hadolint deploy/Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+	$(BIN)/kubernetes-validate --strict --quiet $(filter-out %/kustomization.yaml,$(wildcard deploy/kubernetes/*.yaml))
 
-format: install
+format: .venv/.lint
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
 	$(BIN)/buf format --write proto
 
 # After a change in proto/.
-stubs: install
+stubs: .venv/.lint
 	$(BIN)/python scripts/stubs.py
 
+bench: .venv/.bench
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
 # After a change of the dependencies in pyproject.toml. Needs uv.
+COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --custom-compile-command 'make pins'
 pins:
-	uv pip compile --quiet --universal --python-version 3.11 --extra dev --no-annotate \
-		--custom-compile-command 'make pins' --output-file requirements.txt pyproject.toml
+	$(COMPILE) pyproject.toml --group build --output-file requirements/runtime.txt
+	$(COMPILE) --group test --constraint requirements/runtime.txt --output-file requirements/test.txt
+	$(COMPILE) --group lint --constraint requirements/runtime.txt --constraint requirements/test.txt --output-file requirements/lint.txt
+	$(COMPILE) --group bench --constraint requirements/runtime.txt --constraint requirements/test.txt --output-file requirements/bench.txt
