@@ -1,0 +1,120 @@
+"""Plugins as an outsider installs them: real packages, found through their entry points."""
+
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from abbe.client import Client, ServiceError
+from abbe_cli.testing import check_plugin
+from support import ROOT, Process, abbe, pdf_pages, warned
+
+TUTORIAL = ROOT / "examples" / "gauge_block"
+OWN = ["angle_block", "plug", "ring", "sphere", "thread_gauge"]
+VARIANT = """
+import dataclasses
+import abbe_gauge_block as base
+from abbe.plugin import QuantityOrText, hookimpl
+
+class Lax(base.GaugeBlock):
+    expansion: QuantityOrText
+
+@hookimpl
+def abbe_artefacts():
+    return [dataclasses.replace(base.abbe_artefacts()[0], {})]
+"""
+FAULTY = {
+    "unimportable": "import a_module_that_is_missing",
+    "empty": "",
+    "usurper": VARIANT.format("name='ring'"),
+    "future": VARIANT.format("name='future', api_version=99"),
+    "raising": VARIANT.format("name='raising', build=lambda given: {}['a secret']"),
+    "lax": VARIANT.format("name='lax', measurement=Lax"),
+    "linear": VARIANT.format(
+        "name='linear', build=lambda m: dataclasses.replace(base.build(m), order=1)"
+    ),
+}
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-build-isolation"]
+    subprocess.run([*pip, "--target", folder, TUTORIAL], check=True)
+    for name, source in FAULTY.items():
+        (folder / f"{name}.py").write_text(source)
+        record = folder / f"{name}-1.dist-info"
+        record.mkdir()
+        (record / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+        (record / "entry_points.txt").write_text(f"[abbe]\n{name} = {name}\n")
+    return {"PYTHONPATH": str(folder)}
+
+
+@pytest.fixture(scope="module")
+def server(installed, tmp_path_factory):
+    with Process.stack(tmp_path_factory.mktemp("server"), env=installed) as running:
+        yield running
+
+
+@pytest.mark.parametrize("name", OWN)
+def test_abbes_own_plugins_pass_the_check(name):
+    check_plugin(name)
+
+
+def test_the_tutorials_plugin_works_up_to_the_pdf(server):
+    with Client(server.url) as client:
+        request = client.artefact("gauge_block").example
+        (length,) = client.calibrate(request).results
+        pages = pdf_pages(client.document("calibrations", request, "pdf"))
+    assert (length.value, length.standard_uncertainty) == approx((50.000838, 34e-6), abs=5e-7)
+    assert length.standard_uncertainty * (1 - length.second_order_share) ** 0.5 == approx(
+        32e-6, abs=5e-7
+    )
+    assert length.statement in pages[0]
+    with server.http() as http:
+        assert "GaugeBlockReadings" in http.get("/openapi.json").json()["components"]["schemas"]
+    assert len((TUTORIAL / "abbe_gauge_block.py").read_text("utf-8").splitlines()) < 80
+
+
+def test_faulty_plugins_are_named_and_disturb_no_other(server):
+    with Client(server.url) as client:
+        listed = client.artefacts()
+        assert {each.name for each in listed.artefacts} == {
+            *OWN,
+            "gauge_block",
+            "raising",
+            "lax",
+            "linear",
+        }
+        for words in ("unimportable", "plugin empty", "'ring' exists already", "version 99"):
+            assert warned(listed, words)
+        with pytest.raises(ServiceError, match="plugin for raising failed") as caught:
+            client.calibrate(client.artefact("raising").example)
+        assert "secret" not in str(caught.value) and "a secret" in server.log_file.read_text()
+        assert client.calibrate(client.artefact("ring").example).calibration.subject.startswith(
+            "Plain ring"
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [("gauge_block", ""), ("lax", "give expansion a type"), ("linear", "by Monte Carlo")],
+)
+def test_the_check_finds_what_is_wrong(server, name, fault):
+    done = abbe("plugin", "check", name, "--url", server.url)
+    assert (done.returncode, fault in done.stdout) == (int(bool(fault)), True)
+
+
+def test_the_command_line_finds_it_with_no_server(installed):
+    request = abbe("example", "gauge_block", env=installed).stdout
+    done = abbe("calibrate", "-", stdin=request, env=installed)
+    assert "50.000838" in done.stdout and "Traceback" not in done.stderr
+
+
+def test_no_other_part_of_abbe_names_an_artefact():
+    for folder in ("core", "services", "gateway", "cli"):
+        for path in (ROOT / folder).rglob("*"):
+            if path.suffix in (".py", ".js", ".html", ".typ"):
+                text = path.read_text("utf-8")
+                assert "thread_gauge" not in text and "angle_block" not in text, path
