@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import grpc
 import httpx
 import pytest
 from pypdf import PdfReader
@@ -141,3 +142,12 @@ class Process:
         listed = subprocess.check_output(["ps", "-A", "-ww", "-o", "ppid=,pid=,args="], text=True)
         found = re.findall(rf"^ *{self.popen.pid} +(\d+) .*abbe_cli.worker (\w+)", listed, re.M)
         return {name: int(pid) for pid, name in found}
+
+
+def channel(address, credentials=None):
+    options = [("grpc.enable_http_proxy", 0)]
+    return (
+        grpc.secure_channel(address, credentials, options)
+        if credentials
+        else grpc.insecure_channel(address, options)
+    )

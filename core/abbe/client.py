@@ -10,6 +10,7 @@ from urllib.parse import quote
 import httpx
 from pydantic import BaseModel, ValidationError
 
+from abbe.access import is_loopback
 from abbe.errors import (
     AbbeError,
     AccessError,
@@ -51,7 +52,7 @@ class Client:
         headers = {"Authorization": f"Bearer {api_key.strip()}"} if api_key else {}
         try:
             # A proxy cannot reach this machine's loopback, and should never see its key.
-            direct = httpx.URL(url).host in ("127.0.0.1", "localhost", "::1")
+            direct = is_loopback(httpx.URL(url).host)
             self._http = httpx.Client(
                 base_url=url,
                 headers=headers,

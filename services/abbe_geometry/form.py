@@ -141,10 +141,11 @@ def _straightness(request: FitInput, result: Fit) -> Array:
     along = (positions - positions.mean()) / np.ptp(positions)
 
     def levelled(heights: Array) -> Array:
-        centred: Array = heights - heights.mean()
-        return centred - along * float(along @ centred) / float(along @ along)
+        centred = heights - heights.mean()
+        level: Array = centred - along * (along @ centred) / (along @ along)
+        return level
 
-    deviations: Array = levelled(values)
+    deviations = levelled(values)
     result.warnings += [_dust(f"{positions[p]:g}") for p in lone_spikes(deviations, closed=False)]
     if request.cutoff:
         if not 2 * step <= request.cutoff <= np.ptp(positions) / 2:

@@ -70,12 +70,12 @@ def _contact(parent: Element, tag: str, organisation: Organisation) -> None:
 
 
 def _software(parent: Element, name: str, version: str) -> None:
-    release = re.match(r"\d+(\.\d+)*", version)
+    # PTB's Schematron takes a letter and up to four short numbers. Any other version is described.
+    release = re.match(r"[0-9]{1,3}(\.[0-9]{1,3}){0,3}(?![0-9])", version)
     software = _named(parent, "software", name)
-    _add(software, "release", release[0] if release else "0")
-    _text(
-        software, "description", "" if release and release[0] == version else f"Version {version}"
-    )
+    _add(software, "release", f"v{release[0] if release else 0}")
+    if not release or release[0] != version:
+        _text(software, "description", f"Version {version}")
 
 
 def _administrative(data: Element, certified: Certified) -> None:

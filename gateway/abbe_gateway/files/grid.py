@@ -6,6 +6,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, NoReturn, TypeVar
@@ -39,21 +40,22 @@ class Grid:
     read: Callable[[], Iterable[Line]]
 
     def head(self) -> list[Line]:
-        try:
-            return list(islice(_with_units(self.read()), HEAD))
-        except csv.Error:
-            return []
+        """The first rows, up to any that is damaged: `lines` names that one."""
+        lines: list[Line] = []
+        with suppress(csv.Error):
+            lines.extend(islice(self.read(), HEAD))
+        return list(_with_units(lines))
 
     def lines(self) -> list[Line]:
         lines: list[Line] = []
         try:
-            lines.extend(islice(_with_units(self.read()), limits.TABLE_ROWS + HEAD + 1))
+            lines.extend(islice(self.read(), limits.TABLE_ROWS + HEAD + 1))
         except csv.Error:
             after = lines[-1].number if lines else 0
             Line(after + 1, []).refuse("", "a quotation mark is not closed; close or remove it")
         if len(lines) > limits.TABLE_ROWS + HEAD:
             raise LimitError("", f"the table is past the limit of {limits.TABLE_ROWS:,} rows")
-        return lines
+        return list(_with_units(lines))
 
 
 HEAD = 50

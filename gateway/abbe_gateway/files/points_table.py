@@ -95,7 +95,9 @@ def _refuse_if_unclear(first: Line, numbers: dict[str, list[float]], grid: Grid)
     """With no header, counts, angles or a decimal comma would pass as a coordinate."""
     steps = {round(b - a, 6) for a, b in pairwise(numbers["x"])}
     whole = all(number.is_integer() for column in numbers.values() for number in column)
-    if (len(steps) == 1 and steps != {0}) or (whole and grid.delimiter == ","):
+    if (len(steps) == 1 and steps != {0} and len(numbers["x"]) > 3) or (
+        whole and grid.delimiter == ","
+    ):
         first.refuse(
             "", "it is not clear what the columns are; add a header such as x,y or angle,deviation"
         )

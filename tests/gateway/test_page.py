@@ -1,0 +1,117 @@
+"""Both journeys through the web page, in Chromium. SCREENSHOTS names a folder for pictures."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from abbe.access import new_key
+from support import K4, Process, pdf_pages
+
+SCREENSHOTS = os.environ.get("SCREENSHOTS")
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--no-proxy-server",
+]
+
+
+@pytest.fixture
+def page():
+    browser = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if browser is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "the web page is not tested: there is no Chromium"
+        )
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=browser, args=QUIET).new_page(
+            viewport={"width": 1400, "height": 900}
+        )
+        faults = []
+        tab.on("pageerror", faults.append)
+        expect.set_options(timeout=30_000)
+        yield tab
+    assert faults == []
+
+
+def picture(page, name):
+    if SCREENSHOTS:
+        page.screenshot(path=f"{SCREENSHOTS}/{name}.png")
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button, exact=True).press("Enter")
+    return " ".join(pdf_pages(download.value.path().read_bytes()))
+
+
+def drop(page, text):
+    make = (
+        "text => { const d = new DataTransfer(); d.items.add(new File([text], 'a.csv')); return d }"
+    )
+    page.dispatch_event("#drop", "drop", {"dataTransfer": page.evaluate_handle(make, text)})
+
+
+def test_a_comparison_from_its_table_to_its_report(page, stack):
+    page.goto(stack.url)
+    drop(page, "lab,value,u\n<b>A</b>,1,0\nB,2,1")
+    expect(page.locator("#comparison-errors")).to_contain_text("row 2 (<b>A</b>)")
+    drop(page, K4.decode())
+    first = page.locator("#comparison-result section").first
+    expect(first.locator(".readout")).to_contain_text("3520.590")
+    expect(first.locator(".beyond")).to_have_text("−4.52")
+    picture(page, "comparison")
+
+    page.get_by_label("Exclusion").select_option("none")
+    expect(first.locator(".readout")).to_contain_text("3520.556")
+    first.get_by_label("Include SMD").press("Space")
+    expect(first.locator(".readout")).to_contain_text("3520.590")
+    expect(first.get_by_label("Include SMD")).to_be_focused()
+    page.get_by_label("Estimator").first.select_option("median")
+    expect(first.locator(".readout")).to_contain_text("3520.600")
+    assert "Reference value (median): 3520.600" in downloaded(page, "PDF")
+
+
+def test_a_calibration_from_its_form_to_its_certificate(page, stack):
+    page.goto(f"{stack.url}/#calibration")
+    result, form = page.locator("#calibration-result"), page.locator("#fields")
+    for name, first in (
+        ("ring", "39.9998"),
+        ("plug", "0.50000"),
+        ("sphere", "29.988"),
+        ("angle_block", "−0.70"),
+    ):
+        page.get_by_label("Artefact").select_option(name)
+        expect(page.locator("#about")).to_contain_text(name.replace("_", " "))
+        page.get_by_role("button", name="Calibrate").press("Enter")
+        expect(result.locator(".readout").first).to_contain_text(first)
+    page.get_by_label("Artefact").select_option("thread_gauge")
+    reading = form.locator('[data-path="measurement.reading.value"]')
+    reading.locator("input").fill("65,3")
+    page.keyboard.press("Enter")
+    expect(reading.locator(".error")).to_be_visible()
+    expect(reading.locator("input")).to_have_attribute("aria-invalid", "true")
+    picture(page, "refusal")
+
+    reading.locator("input").fill("65.3193")
+    form.locator('[data-path="measurement.designation"] input').fill("M64x6-6H-GO")
+    form.get_by_label("Add to the request").select_option("decision")
+    page.get_by_role("button", name="Calibrate").press("Enter")
+    expect(result.locator(".readout").first).to_have_text("(60.1216 ± 0.0015) mm")
+    expect(result.locator(".verdict")).to_have_text("pass")
+    page.evaluate("scrollTo(0, 0)")
+    picture(page, "calibration")
+    assert "(60.1216 ± 0.0015) mm" in downloaded(page, "Certificate")
+
+
+def test_the_page_asks_for_a_key_and_sends_it(page, tmp_path):
+    key, entry = new_key("page")
+    with Process.stack(tmp_path, env={"ABBE_API_KEYS": entry}) as guarded:
+        page.goto(f"{guarded.url}/#calibration")
+        page.get_by_label("API key").fill(key)
+        page.keyboard.press("Enter")
+        expect(page.locator("#about")).to_contain_text("angle blocks")

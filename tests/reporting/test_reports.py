@@ -1,0 +1,152 @@
+import csv
+import io
+import re
+import zipfile
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from pytest import approx
+
+from abbe.client import Client
+from abbe.examples import example as starting_file
+from support import APMP, K3, K4, Process, model, pdf_pages, q, results
+
+FORMATS = ["pdf", "html", "xlsx", "csv"]
+NAMES = ["=1+1", "<b>x</b>", "#x", "$x$", "Müller & Söhne", '*_"a"_* \\ @b // c']
+
+
+def cells(content):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    return [
+        cell
+        for sheet in book
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value is not None
+    ]
+
+
+def rows(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
+
+
+def text_of(content, kind):
+    if kind == "pdf":
+        return " ".join(pdf_pages(content))
+    if kind == "xlsx":
+        assert {cell.data_type for cell in cells(content)} <= {"s", "n", "b"}
+        return " ".join(str(cell.value) for cell in cells(content))
+    if kind == "csv":
+        values = [value for row in rows(content) for value in row.values()]
+        assert not any(value.startswith(("=", "@", "+")) for value in values)
+        return " ".join(values)
+    if kind == "dcc":
+        return " ".join(ElementTree.fromstring(content).itertext())
+    parser, parts = HTMLParser(), []
+    parser.handle_data = parts.append
+    parser.feed(content.decode())
+    assert b"<b>" not in content and not re.search(rb"\b(src|href)=|url\(", content)
+    return " ".join(parts)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_names_come_out_as_that_text_in_reports(client, kind):
+    comparison = {"results": results(range(6), [9] * 6, NAMES), "pairs": True}
+    budget = {"rows": [{"source": name, "estimate": 1, "divisor": 1} for name in NAMES]}
+    for route, request in (("comparisons", comparison), ("budgets", budget)):
+        text = text_of(client.document(route, request, kind), kind)
+        assert [name for name in NAMES if name not in text] == []
+
+
+@pytest.mark.parametrize("kind", ["pdf", "dcc"])
+def test_names_come_out_as_that_text_in_certificates(client, example, kind):
+    request = example()
+    request["certificate"]["standards"] = [{"name": name, "traceability": "x"} for name in NAMES]
+    text = text_of(client.document("calibrations", request, kind), kind)
+    assert [name for name in NAMES if name not in text] == []
+
+
+def test_a_certificates_number_cannot_break_its_header(stack, example):
+    request = example()
+    request["certificate"]["number"] = '../"ü\r\nX: 1'
+    with stack.http() as http:
+        response = http.post("/v1/calibrations?format=pdf", json=request)
+    assert (
+        response.headers["content-disposition"] == 'attachment; filename="certificate-.._X_1.pdf"'
+    )
+
+
+def test_the_same_request_gives_the_same_bytes_in_another_process_and_time_zone(
+    client, example, tmp_path
+):
+    budget = model(
+        "y = a*b", {"monte_carlo": {"trials": 20_000}}, a=q(1, 0.1), b=q(2, half_width=1)
+    )
+    documents = [("calibrations", example("ring"), kind) for kind in ("pdf", "dcc", "csv")]
+    documents += [
+        (route, body, kind)
+        for route, body in (("comparisons", K3), ("budgets", budget))
+        for kind in FORMATS
+    ]
+    with (
+        Process.stack(tmp_path, env={"TZ": "Pacific/Kiritimati", "PYTHONHASHSEED": "7"}) as other,
+        Client(other.url) as remote,
+    ):
+        assert [d[::2] for d in documents if remote.document(*d) != client.document(*d)] == []
+
+
+@pytest.mark.parametrize("table", [K3, K4, APMP], ids=["K3", "K4", "APMP"])
+def test_a_comparison_report_has_every_measurand_and_exclusion(client, table):
+    text, comparison = (
+        text_of(client.document("comparisons", table, "pdf"), "pdf"),
+        client.compare(table),
+    )
+    for measurand in comparison.measurands:
+        assert f"{measurand.name}. Bars: ±2u" in text
+    assert text.count("was excluded at En") == sum(len(m.excluded) for m in comparison.measurands)
+    assert ("Arithmetic mean" in text) == (table is APMP)
+
+
+def test_a_workbook_has_real_numbers_that_show_as_the_report_does(client):
+    reference = client.compare(K4).measurands[0].reference_value
+    found = [
+        c
+        for c in cells(client.document("comparisons", K4, "xlsx"))
+        if c.value == approx(reference, rel=1e-15)
+    ]
+    assert found and {cell.number_format for cell in found} == {"0.000"}
+    assert float(rows(client.document("comparisons", K4, "csv"))[0]["reference_value"]) == reference
+    for kind in ("pdf", "html"):
+        assert "3520.590" in text_of(client.document("comparisons", K4, kind), kind)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_no_name_is_left_in_a_blind_report(client, kind):
+    table = K4 + b"ring,x,ABSENT,-,-,um,yes\n"
+    content = client.document(
+        "comparisons", table, kind, blind_key="hush-hush", pairs=True, exclusion="largest_subset"
+    )
+    text = text_of(content, kind)
+    if kind == "xlsx":
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        text += "".join(archive.read(name).decode() for name in archive.namelist())
+    names = [lab.lab for lab in client.compare(K4).laboratories]
+    assert "Lab 07" in text
+    assert [
+        name for name in [*names, "ABSENT", "hush-hush"] if re.search(rf"\b{name}\b", text)
+    ] == []
+
+
+def test_a_budget_report_has_its_bars_and_its_histogram(client):
+    options = {"monte_carlo.trials": 20_000}
+    page = client.document(
+        "budgets", starting_file("budget", "json").encode(), "html", **options
+    ).decode()
+    assert page.count('<td class="bar">') == 4 and "<svg" in page and "(618.80 ± 0.33)″" in page
+
+
+def test_degrees_are_also_given_in_minutes_and_seconds(client):
+    page = client.document("budgets", model("y = a", a=q(-29.8512, 0.002, "deg")), "html").decode()
+    assert "−29° 51′ 4.32″\u00a0±\u00a014.4″" in page
