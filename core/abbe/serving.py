@@ -1,6 +1,5 @@
 """A gRPC server for one service, with health checks, reflection, keys and a bound on its load."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -15,6 +14,7 @@ from grpc_reflection.v1alpha import reflection
 
 from abbe import limits
 from abbe.access import Keys
+from abbe.cores import cores
 from abbe.errors import AbbeError, AccessError, CancelledError, InputError, ServiceError
 from abbe.logs import REQUEST_ID_HEADER, adopt_request_id, log
 from abbe.rpc import SERVICES, Call, Handler, Handlers, IsActive
@@ -111,7 +111,7 @@ class _Load:
         self._service = service
         self._calls = threading.Semaphore(most)
         self._heavy = threading.Semaphore(max(1, most // 2))
-        self._cores = threading.Semaphore(max(2, os.cpu_count() or 1))
+        self._cores = threading.Semaphore(max(2, cores()))
 
     @contextmanager
     def turn(self, heavy: bool, is_active: IsActive) -> Iterator[None]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from abbe.errors import InputError
-from abbe.schema.fit import Fit, FitInput, FitRequest, Points
+from abbe.schema.fit import Fit, FitInput, FitOptions, FitRequest
 from abbe_geometry import shapes
 from abbe_geometry.cloud import Array, Cloud
 from abbe_geometry.form import form_in_words, form_of_traces
@@ -30,18 +30,23 @@ def fit(request: FitInput) -> Fit:
         raise InputError("criterion", "it is for circles; use least_squares or minimum_zone")
     if criterion != "least_squares" and shape == "cylinder":
         raise InputError("criterion", "a cylinder is fitted by least_squares only")
-    result = _to_points(request, request.points) if request.points else form_of_traces(request)
+    if points := request.points:
+        axes = [points.x, points.y, points.z] if points.z else [points.x, points.y]
+        result = fit_points(request, np.array(axes))
+    else:
+        result = form_of_traces(request)
     if isinstance(request, FitRequest):
         result.warnings[:0] = request.warnings
     return result
 
 
-def _to_points(request: FitInput, points: Points) -> Fit:
-    if not points.z and request.shape in ("plane", "sphere", "cylinder"):
+def fit_points(request: FitOptions, points: Array) -> Fit:
+    """`points` has a row for each axis."""
+    if len(points) < 3 and request.shape in ("plane", "sphere", "cylinder"):
         raise InputError("points", f"a {request.shape} needs points with x, y and z")
-    if not points.x:
+    if not points.size:
         raise InputError("points", "there are none; add them")
-    cloud = Cloud(np.array([points.x, points.y, points.z] if points.z else [points.x, points.y]))
+    cloud = Cloud(points)
     fitted = _SHAPES[request.shape](cloud, request.criterion)
     direction, sign = np.empty(0), 1.0
     if fitted.direction is not None:

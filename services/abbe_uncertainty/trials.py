@@ -5,13 +5,13 @@ So the trials are the same in any process and on any number of threads.
 """
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from abbe import limits
+from abbe.cores import cores
 from abbe.errors import CancelledError, InputError, LimitError
 from abbe.schema.calibration import MonteCarloOptions
 from abbe_uncertainty.inputs import Inputs
@@ -23,7 +23,7 @@ _BLOCK = 10_000
 _DEFAULT_TRIALS = 1_000_000
 # The standard stops after two batches if they agree, which they too often do by chance.
 _LEAST_BATCHES = 10
-_THREADS = min(4, os.cpu_count() or 1)
+_MOST_THREADS = 4
 
 
 def run_trials(
@@ -32,7 +32,7 @@ def run_trials(
     options: MonteCarloOptions,
     probability: float,
     is_active: Callable[[], bool],
-    threads: int = _THREADS,
+    threads: int | None = None,
 ) -> tuple[Array, bool]:
     """A row of values for each output, in its unit; and False if an adaptive run never settled."""
     most = _most_trials(model, inputs, options, probability)
@@ -50,7 +50,7 @@ def run_trials(
             for row, values in enumerate(model.function.on_arrays(draws)):
                 trials[row, start:end] = model.outputs[row].unit.from_si(values)
 
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPoolExecutor(threads or min(_MOST_THREADS, cores())) as pool:
         if not options.adaptive:
             list(pool.map(run_block, range(0, most, _BLOCK)))
             return trials, True

@@ -1,0 +1,77 @@
+"""Estimators, beside statsmodels and brute force. Abbe's time is that of the whole evaluation."""
+
+import warnings
+from functools import partial
+from itertools import chain, combinations
+
+import numpy as np
+from scipy.special import chdtri
+from statsmodels.stats.meta_analysis import combine_effects
+from timing import Ratio, agree, in_ms, interleaved
+
+from abbe.schema.statistics import ComparisonInput
+from abbe_statistics.comparison import compare
+
+REPLICATES = 10_000
+
+
+def table(x, u, **options):
+    rows = [
+        {"lab": f"L{n}", "value": float(value), "standard_uncertainty": float(size)}
+        for n, (value, size) in enumerate(zip(x, u, strict=True))
+    ]
+    return ComparisonInput(results=rows, **options)
+
+
+def statsmodels_loop(x, v):
+    """The same bootstrap: τ² through a gamma distribution for Q, new values, a new estimate."""
+    random, w, first = np.random.default_rng(0), 1 / v, combine_effects(x, v, "dl")
+    s1, s2, s3 = (np.sum(w**power) for power in (1, 2, 3))
+    slope, tau2, freedom = s1 - s2 / s1, first.tau2, len(x) - 1
+    variance = 2 * freedom + 4 * slope * tau2 + 2 * (s2 - 2 * s3 / s1 + (s2 / s1) ** 2) * tau2**2
+    q = random.gamma(first.q**2 / variance, variance / first.q, (REPLICATES, 1))
+    drawn = random.normal(0, np.sqrt(v + np.maximum(0, (q - freedom) / slope)))
+    means = []
+    with warnings.catch_warnings(action="ignore"):
+        for values in drawn:
+            found = combine_effects(values, v, "dl")
+            # statsmodels lets τ² go below zero.
+            means.append(found.mean_effect_re if found.tau2 > 0 else found.mean_effect_fe)
+    return first.mean_effect_re, np.std(means, ddof=1)
+
+
+def brute_force(x, v):
+    """Every subset of each size at once, from the largest size down. Gives who is left out."""
+    terms = np.array([1 / v, x / v, x**2 / v])
+    for dropped in range(1, len(x) - 1):
+        every = chain.from_iterable(combinations(range(len(x)), dropped))
+        out = np.fromiter(every, np.int8).reshape(-1, dropped)
+        weight, first, second = (term.sum() - term[out].sum(axis=1) for term in terms)
+        chi2 = second - first**2 / weight
+        if chi2.min() <= chdtri(len(x) - dropped - 1, 0.05):
+            return {f"L{n}" for n in out[chi2.argmin()]}
+    return set()
+
+
+def measure():
+    random = np.random.default_rng(1)
+    u = random.uniform(0.5, 2, 12)
+    x = random.normal(0, np.hypot(u, 2))
+    options = {"estimator": "dersimonian_laird", "bootstrap": True, "trials": REPLICATES}
+    ours, theirs = partial(compare, table(x, u, **options)), partial(statsmodels_loop, x, u**2)
+    found, (value, uncertainty) = ours().measurands[0], theirs()
+    agree(found.reference_value, value, 1e-12)
+    agree(found.standard_uncertainty, uncertainty, 0.05 * uncertainty)
+    own, other = interleaved(ours, theirs, rounds=5)
+    what = "DerSimonian–Laird bootstrap: speed over a statsmodels loop"
+    yield Ratio(what, other / own, in_ms(own, other), at_least=100)
+
+    u = random.uniform(0.5, 2, 25)
+    x = random.normal(0, u)
+    x[:8] += u[:8] * random.uniform(8, 15, 8) * random.choice([-1, 1], 8)
+    ours = partial(compare, table(x, u, exclusion="largest_subset"))
+    theirs = partial(brute_force, x, u**2)
+    agree(len(set(ours().measurands[0].excluded) ^ theirs()), 0, 0)
+    own, other = interleaved(ours, theirs, rounds=5)
+    what = "Largest subset, 8 outliers in 25: speed over brute force"
+    yield Ratio(what, other / own, in_ms(own, other), at_least=100)
