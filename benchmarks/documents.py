@@ -10,13 +10,29 @@ from timing import Ratio, agree, in_ms, interleaved
 
 from abbe_cli.testing import local_client
 from abbe_cli.validation.cases import PUBLISHED
-from abbe_reporting.documents import Printer
 from abbe_geometry.calibration import build_model
 from abbe_geometry.catalogue import example_request
 from abbe_geometry.registry import Registry
+from abbe_reporting.documents import Printer
 from abbe_uncertainty.evaluation import evaluate
 
-WORDS = "the gauge was measured over three wires at a force of one newton in air".split()
+WORDS = [
+    "the",
+    "gauge",
+    "was",
+    "measured",
+    "over",
+    "three",
+    "wires",
+    "at",
+    "a",
+    "force",
+    "of",
+    "one",
+    "newton",
+    "in",
+    "air",
+]
 
 
 def plain_document(compiler, chance):

@@ -1,7 +1,6 @@
 """The ways in which a request can fail."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Self
@@ -83,14 +82,21 @@ class CancelledError(AbbeError):
     """The caller no longer waits for the result."""
 
 
-@contextmanager
-def within(path: str) -> Iterator[None]:
-    """Put `path` before the field of any refusal that the block raises."""
-    try:
-        yield
-    except InputError as error:
-        error.violations = [replace(v, field=join_path(path, v.field)) for v in error.violations]
-        raise
+class within:
+    """`with within(path)` puts the path before the field of any refusal that the block raises."""
+
+    # A class is three times as quick as contextmanager, and a request enters hundreds.
+    def __init__(self, path: str) -> None:
+        self._path = path
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, InputError):
+            error.violations = [
+                replace(each, field=join_path(self._path, each.field)) for each in error.violations
+            ]
 
 
 def join_path(outer: str, inner: str) -> str:

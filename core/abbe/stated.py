@@ -1,7 +1,7 @@
 """From an uncertainty as it is stated to a standard uncertainty (JCGM 100, 4.2 and 4.3)."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from abbe.errors import InputError, within
 from abbe.schema.quantity import Quantity, Uncertainty
@@ -11,8 +11,7 @@ DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": 
 """A distribution's half-width over its standard deviation."""
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """One source of uncertainty, in the unit of its quantity."""
 
     name: str

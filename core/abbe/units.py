@@ -9,7 +9,7 @@ import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from abbe.errors import InputError
@@ -75,11 +75,14 @@ class Unit:
     radians: int = 0
     offset: float = 0.0
 
-    @property
+    def __hash__(self) -> int:
+        return hash(self.symbol)  # Fractions are slow to hash.
+
+    @cached_property
     def is_angle(self) -> bool:
         return self.radians == 1 and self.dimension == NUMBER
 
-    @property
+    @cached_property
     def kind(self) -> str:
         """What it measures, in words. Units of one kind convert into each other."""
         return "an angle" if self.is_angle else describe(self.dimension)
@@ -157,6 +160,7 @@ def si_unit(dimension: Dimension) -> Unit:
     return Unit("*".join(parts), dimension=dimension)
 
 
+@lru_cache(maxsize=1024)
 def quotient(above: str, below: str) -> str:
     """The symbol of one unit per another."""
     if above == below:
@@ -166,6 +170,7 @@ def quotient(above: str, below: str) -> str:
     return f"{above or 1}/{f'({below})' if re.search('[*/· ]', below) else below}"
 
 
+@lru_cache(maxsize=1024)
 def printed(symbol: str) -> str:
     """A unit as it is set in print: `um/deg` becomes `µm/°`."""
     return re.sub(r"\w+", lambda word: _PRINTED.get(word[0], word[0]), symbol)
@@ -231,6 +236,7 @@ def _registry() -> Any:
     return registry
 
 
+@lru_cache(maxsize=1024)
 def _tidy(factor: float) -> float:
     """Take binary noise out of a factor that is a short decimal, as 25.4 is."""
     short = float(f"{factor:.12g}")

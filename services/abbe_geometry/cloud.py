@@ -21,12 +21,12 @@ class Cloud:
         """`coordinates` has a row for each axis, as have all arrays of points here."""
         self.origin: Array = coordinates.mean(axis=1)
         centred = coordinates - self.origin[:, None]
-        self.axes: Array = np.linalg.eigh(centred @ centred.T)[1][:, ::-1]
+        self.axes: Array = np.linalg.eigh(products(centred))[1][:, ::-1].copy()
         """Its columns are the principal axes, the widest first."""
-        local = self.axes.T @ centred
-        spreads = np.sqrt(np.einsum("ij,ij->i", local, local) / local.shape[1])
+        self.points: Array = self.axes.T @ centred
+        spreads = np.sqrt(np.vecdot(self.points, self.points) / centred.shape[1])
         self.scale = float(spreads[0]) if spreads[0] > 1e-100 else 1.0
-        self.points: Array = local / self.scale
+        self.points /= self.scale
         self.spreads: Array = spreads / self.scale
         rounding = 1e-15 * math.hypot(*self.origin) / self.scale
         self._rank = int((self.spreads > max(_FLAT, 4 * rounding)).sum())
@@ -44,12 +44,25 @@ class Cloud:
 
 
 def lengths(vectors: Array) -> Array:
-    norms: Array = np.sqrt(np.einsum("ij,ij->j", vectors, vectors))
-    return norms
+    squares: Array = np.einsum("ij,ij->j", vectors, vectors)
+    return np.sqrt(squares, out=squares)
+
+
+def products(rows: Array) -> Array:
+    """rows @ rows.T. For a few long rows, this way is four times as fast."""
+    each: Array = np.vecdot(rows[..., :, None, :], rows[..., None, :, :])
+    return each
 
 
 def frame_around(direction: Array) -> Array:
     """An orthonormal frame whose last column is the direction."""
-    basis, triangle = np.linalg.qr(direction[:, None], mode="complete")
-    frame: Array = np.roll(basis * np.sign(triangle[0, 0]), -1, axis=1)
-    return frame
+    x, y, *rest = (direction / math.hypot(*direction)).tolist()
+    if not rest:
+        return np.array([[y, x], [-x, y]])
+    # A reflection that takes the nearer end of the z axis to the direction.
+    z = rest[0]
+    sign = math.copysign(1, z)
+    k = 1 / (1 + abs(z))
+    return np.array(
+        [[1 - k * x * x, -k * x * y, x], [-k * x * y, 1 - k * y * y, y], [-sign * x, -sign * y, z]]
+    )

@@ -1,6 +1,7 @@
 """The shapes. Each gives the points' signed orthogonal distances and their slopes by a small step.
 
-A slope has a row for each parameter of the step.
+A slope has a row for each parameter of the step. The work is done in place, since on many points
+fresh memory costs more than the arithmetic.
 """
 
 from dataclasses import dataclass
@@ -28,9 +29,10 @@ class Round:
         slopes = np.empty((len(points) + 1, points.shape[1]))
         offsets = np.subtract(points, self.centre[:, None], out=slopes[:-1])
         distances = lengths(offsets)
-        offsets /= -np.maximum(distances, 1e-300)
+        offsets *= _inward(distances, slopes[-1])
         slopes[-1] = -1
-        return distances - self.radius, slopes
+        distances -= self.radius
+        return distances, slopes
 
     def moved(self, step: Array) -> "Round":
         return Round(self.centre + step[:-1], self.radius + float(step[-1]))
@@ -65,16 +67,19 @@ class Cylinder:
     radius: float
 
     def linearised(self, points: Array) -> tuple[Array, Array]:
-        local = self.local(points)
-        distances = lengths(local[:2])
         slopes = np.empty((5, points.shape[1]))
-        np.divide(local[:2], -np.maximum(distances, 1e-300), out=slopes[:2])
+        local = self.local(points, out=slopes[2:])
+        distances = lengths(local[:2])
+        inward = _inward(distances, slopes[1])
+        np.multiply(local[0], inward, out=slopes[0])
+        np.multiply(local[1], inward, out=slopes[1])
         np.multiply(slopes[:2], local[2], out=slopes[2:4])
         slopes[4] = -1
-        return distances - self.radius, slopes
+        distances -= self.radius
+        return distances, slopes
 
-    def local(self, points: Array) -> Array:
-        local = self.frame.T @ points
+    def local(self, points: Array, out: Array | None = None) -> Array:
+        local: Array = np.matmul(self.frame.T, points, out=out)
         local -= (self.frame.T @ self.centre)[:, None]
         return local
 
@@ -108,3 +113,8 @@ class TiltedCircle:
         centre = axis.centre + axis.frame @ step[[0, 1, 5]]
         frame = frame_around(axis.frame @ np.append(step[2:4], 1))
         return TiltedCircle(Cylinder(centre, frame, axis.radius + float(step[4])))
+
+
+def _inward(distances: Array, out: Array) -> Array:
+    """−1/distance, which is finite even for a point at the very centre."""
+    return np.divide(-1, np.maximum(distances, 1e-300, out=out), out=out)

@@ -7,7 +7,7 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.schema.fit import Fit, FitInput, FitOptions, FitRequest
 from abbe_geometry import shapes
-from abbe_geometry.cloud import Array, Cloud
+from abbe_geometry.cloud import Array, Cloud, products
 from abbe_geometry.form import form_in_words, form_of_traces
 from abbe_geometry.least_squares import inverse_normal
 
@@ -60,7 +60,8 @@ def fit_points(request: FitOptions, points: Array) -> Fit:
         direction=(sign * direction + 0.0).tolist(),
         diameter=None if fitted.radius is None else 2 * fitted.radius * cloud.scale,
         form_error=fitted.form_error * cloud.scale,
-        rms_deviation=math.sqrt(float(np.mean(fitted.deviations**2))) * cloud.scale,
+        rms_deviation=cloud.scale
+        * math.sqrt(fitted.deviations @ fitted.deviations / points.shape[1]),
         description=form_in_words(request, request.shape),
     )
     if request.criterion == "least_squares":
@@ -88,9 +89,10 @@ def _add_covariance(
         blocks.append(np.array([[2 * cloud.scale]]))
     parts = np.split(fitted.moves, np.cumsum([len(block) for block in blocks])[:-1])
     moves = np.vstack([block @ part for block, part in zip(blocks, parts, strict=True)])
-    gain = moves @ inverse_normal(fitted.slopes)
     count, sets = cloud.points.shape[1], len(fitted.residuals)
-    by_set = [gain @ (s @ s.T) @ gain.T for s in np.split(fitted.slopes, sets, axis=1)]
+    normals = np.array([products(each) for each in np.split(fitted.slopes, sets, axis=1)])
+    gain = moves @ inverse_normal(normals.sum(axis=0))
+    by_set = gain @ normals @ gain.T
     if fitted.radius is not None:
         # Against points spread evenly all round, which give u(diameter) = 2σ/√n.
         worse = math.sqrt(max(0.0, sum(each[-1, -1] for each in by_set)) * count) / (

@@ -7,26 +7,27 @@ import numpy as np
 from scipy.special import fdtri
 
 from abbe.errors import InputError
-from abbe_geometry.cloud import Array, frame_around
+from abbe_geometry.cloud import Array, frame_around, products
 from abbe_geometry.elements import Cylinder, Element, Round
 
 E = TypeVar("E", bound=Element)
 
 _MOST_STEPS = 300
-_SAMPLE = 400
+_SAMPLE = 150
 _DIRECTIONS = 400
 _STARTS = 5
 
 
-def refine(element: E, points: Array, most_steps: int = _MOST_STEPS) -> E:
+def refine(element: E, points: Array, most_steps: int = _MOST_STEPS, tolerance: float = 1e-13) -> E:
     """Gauss–Newton, halving any step that makes the fit worse."""
     distances, slopes = element.linearised(points)
     cost, previous = float(distances @ distances), math.inf
     for _ in range(most_steps):
-        step = -inverse_normal(slopes) @ (slopes @ distances)
+        step = -inverse_normal(products(slopes)) @ (slopes @ distances)
         size = float(np.abs(step).max())
+        following = size * size / previous if previous < 1e-3 else size
         # On a short arc, rounding stops the steps from shrinking before they are this small.
-        if size < 1e-13 or previous <= size < 1e-6:
+        if following < tolerance or previous <= size < 1e-6:
             return element.moved(step)
         for _ in range(40):
             trial = element.moved(step)
@@ -38,14 +39,14 @@ def refine(element: E, points: Array, most_steps: int = _MOST_STEPS) -> E:
     raise InputError("points", "the fit does not settle; check that the points are of this shape")
 
 
-def inverse_normal(slopes: Array) -> Array:
-    """(JᵀJ)⁻¹. Points that leave a parameter free are refused."""
-    normal = slopes @ slopes.T
+def inverse_normal(normal: Array) -> Array:
+    """The inverse of JᵀJ. Points that leave a parameter free are refused."""
     norms = np.sqrt(normal.diagonal())
     if norms.min() > 0 and np.isfinite(normal).all():
-        values, vectors = np.linalg.eigh(normal / np.outer(norms, norms))
+        scales = norms[:, None] * norms
+        values, vectors = np.linalg.eigh(normal / scales)
         if values[0] > 1e-14:
-            inverse: Array = (vectors / values) @ vectors.T / np.outer(norms, norms)
+            inverse: Array = (vectors / values) @ vectors.T / scales
             return inverse
     raise InputError("points", "the points cover too little of this shape to fix it; spread them")
 
@@ -55,10 +56,11 @@ def algebraic_round(points: Array) -> Round:
     mean = points.mean(axis=1)
     design = np.empty((len(points) + 1, points.shape[1]))
     centred = np.subtract(points, mean[:, None], out=design[1:])
-    squares = np.einsum("ij,ij->j", centred, centred)
+    squares = np.einsum("ij,ij->j", centred, centred, out=design[0])
     size = math.sqrt(float(squares.mean())) or 1.0
-    design[0] = (squares - size**2) / (2 * size)
-    solution = np.linalg.eigh(design @ design.T)[1][:, 0]
+    squares -= size**2
+    squares *= 0.5 / size
+    solution = np.linalg.eigh(products(design))[1][:, 0]
     centre = -solution[1:] * size / (solution[0] if abs(solution[0]) > 1e-15 else 1e-15)
     return Round(mean + centre, math.hypot(size, *centre))
 
@@ -69,13 +71,13 @@ def cylinder(points: Array) -> Cylinder:
     sample = points
     if count > _SAMPLE:
         sample = points[:, np.random.default_rng(0).choice(count, _SAMPLE, replace=False)]
-    found = []
+    found: list[tuple[float, Cylinder]] = []
     for direction in _promising_directions(sample):
         frame = frame_around(direction)
         circle = algebraic_round(frame[:, :2].T @ sample)
         start = Cylinder(frame[:, :2] @ circle.centre, frame, circle.radius)
         try:
-            fitted = refine(start, sample, most_steps=50)
+            fitted = refine(start, sample, most_steps=50, tolerance=1e-7)
         except InputError:
             continue
         found.append((float(np.std(fitted.linearised(sample)[0])), fitted))
@@ -108,7 +110,7 @@ def _promising_directions(points: Array) -> list[Array]:
     squares = x**2 + y**2
     mean = squares.mean(axis=1, keepdims=True)
     design = np.stack([(squares - mean) / (2 * np.sqrt(mean)), x, y], axis=1)
-    misfit = np.linalg.eigvalsh(design @ design.transpose(0, 2, 1))[:, 0]
+    misfit = np.linalg.eigvalsh(products(design))[:, 0]
     chosen = list(np.eye(3))
     for _ in range(_STARTS):
         chosen.append(best := directions[np.argmin(misfit)])

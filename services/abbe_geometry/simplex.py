@@ -23,9 +23,10 @@ def minimise(cost: Array, slopes: Array, floors: Array, bounds: Array) -> Array:
     for _ in range(_MOST_EXCHANGES):
         inverse = np.linalg.inv(slopes[:, basis])
         z: Array = floors[basis] @ inverse
-        slack = z @ slopes - floors
+        slack = z @ slopes
+        slack -= floors
         slack[basis] = 0
-        entering = int(np.argmin(slack))
+        entering = int(slack.argmin())
         if slack[entering] > -1e-12 * (1 + np.abs(z).max()):
             return z
         change = inverse @ slopes[:, entering]

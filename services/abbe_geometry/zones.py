@@ -7,7 +7,7 @@ import numpy as np
 
 from abbe.errors import InputError
 from abbe_geometry import simplex
-from abbe_geometry.cloud import Array, lengths
+from abbe_geometry.cloud import Array, lengths, products
 from abbe_geometry.elements import Cylinder, Round
 from abbe_geometry.least_squares import E
 
@@ -30,7 +30,7 @@ def linear_step(
     if criterion == "minimum_zone":
         slopes = slopes - slopes.mean(axis=1, keepdims=True)
     # In these variables each direction moves the deviations equally, even on a short arc.
-    values, vectors = np.linalg.eigh(slopes @ slopes.T / len(level))
+    values, vectors = np.linalg.eigh(products(slopes) / len(level))
     basis = vectors / np.sqrt(np.maximum(values, 1e-30))
     even, ones = basis.T @ slopes, np.ones((1, len(level)))
     below, above = np.vstack([even, -ones, 0 * ones]), np.vstack([-even, 0 * ones, ones])
@@ -57,17 +57,22 @@ def touch(element: E, points: Array, criterion: str) -> E:
         now = badness(deviations, criterion)
         promised = now - badness(deviations + step @ slopes[:-1], criterion)
         if promised < 1e-11 * np.ptp(deviations) + 1e-15 or reach < 1e-12:
-            level = (deviations.min() + deviations.max()) / 2
-            step = np.zeros(len(slopes))
-            step[-1] = level if criterion == "minimum_zone" else deviations.min()
-            return element.moved(step)
+            break
         trial = element.moved(np.append(step, 0))
         trial_deviations, trial_slopes = trial.linearised(points)
         if now - badness(trial_deviations, criterion) > 0.1 * promised:
             element, deviations, slopes = trial, trial_deviations, trial_slopes
+            # The linearisation is off by the square of the step, which here is below rounding.
+            if reach == _REACH and step @ step < 1e-17:
+                break
         else:
             reach /= 8
-    raise InputError("criterion", "it does not settle for these points; use least_squares")
+    else:
+        raise InputError("criterion", "it does not settle for these points; use least_squares")
+    middle = (deviations.min() + deviations.max()) / 2
+    step = np.zeros(len(slopes))
+    step[-1] = middle if criterion == "minimum_zone" else deviations.min()
+    return element.moved(step)
 
 
 def badness(deviations: Array, criterion: str) -> float:

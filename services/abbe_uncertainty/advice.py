@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from abbe.rounding import significant, written
 from abbe.schema.uncertainty import BudgetRequest, Result
 from abbe.units import with_unit
@@ -67,7 +65,6 @@ def on_corner(corner: str) -> str:
 
 def on_result(
     result: Result,
-    output: ModelOutput,
     propagated: Propagated,
     inputs: Inputs,
     request: BudgetRequest,
@@ -75,8 +72,6 @@ def on_result(
     name = result.description or result.name
     if not result.standard_uncertainty:
         yield f"{name}: the uncertainty comes out as zero, which no measurement has."
-    if request.order == 1:
-        yield from _on_second_order(name, output, propagated)
     if result.monte_carlo and result.monte_carlo.adopted:
         return
     if truncated(propagated.dof) < _FEW_DOF:
@@ -88,7 +83,7 @@ def on_result(
             f"{effect}. More readings would make the uncertainty more reliable."
         )
     if propagated.standard_uncertainty and inputs.sources:
-        largest = int(np.argmax(propagated.terms))
+        largest = propagated.terms.index(max(propagated.terms))
         share = propagated.terms[largest] / propagated.standard_uncertainty**2
         shape = inputs.sources[largest].distribution
         if share >= _DOMINANT.get(shape, math.inf) and not result.monte_carlo:
@@ -101,9 +96,10 @@ def on_result(
             )
 
 
-def _on_second_order(name: str, output: ModelOutput, propagated: Propagated) -> Iterator[str]:
-    extra, first = propagated.second_order_variance, propagated.standard_uncertainty
-    if extra is None or not math.isfinite(extra):
+def on_second_order(result: Result, output: ModelOutput, extra: float) -> Iterator[str]:
+    """`extra` is the variance that was left out, in SI units."""
+    name, first = result.description or result.name, result.standard_uncertainty * output.unit.scale
+    if not math.isfinite(extra):
         yield f"{name}: the second-order terms could not be checked; check with Monte Carlo."
     elif first**2 + extra < 0:
         yield f"{name}: the model is far from linear, so first order fails; use Monte Carlo."

@@ -12,9 +12,10 @@ from abbe_uncertainty.budget import budget_lines, finite
 from abbe_uncertainty.budget_table import BudgetTable
 from abbe_uncertainty.gum import Propagated, propagate
 from abbe_uncertainty.inputs import Inputs
-from abbe_uncertainty.intervals import sorted_defined
+from abbe_uncertainty.intervals import in_order
 from abbe_uncertainty.model import Array, Model, ModelOutput, compiled
 from abbe_uncertainty.outputs import Wanted
+from abbe_uncertainty.second_order import left_out
 from abbe_uncertainty.trials import run_trials
 
 
@@ -50,20 +51,26 @@ def _evaluate(
         *advice.on_inputs(model, inputs),
         *map(advice.on_corner, propagation.near_corners),
     ]
+    if request.order == 1:
+        extras = left_out(model, inputs, [each.sensitivities for each in propagation.outputs])
+        for each in zip(results, model.outputs, extras, strict=True):
+            warnings += advice.on_second_order(*each)
+
     adopted: list[Array | None] = [None] * len(results)
     if options := request.monte_carlo:
         probability = max(result.coverage_probability for result in results)
         trials, settled = run_trials(model, inputs, options, probability, is_active)
         warnings += advice.on_trials(inputs, trials.shape[1], settled)
         for index, (result, row) in enumerate(zip(results, trials, strict=True)):
-            values = sorted_defined(row)
+            # A decision by the trials needs them all in order.
+            values = in_order(row, 0 if options.adopt else result.coverage_probability)
             result.monte_carlo, notes = monte_carlo.summarise(result, values, len(row), options)
             warnings += notes
             if options.adopt:
                 warnings += monte_carlo.adopt(result, result.monte_carlo)
                 adopted[index] = values
     for result, (output, propagated), drawn in zip(results, pairs, adopted, strict=True):
-        warnings += advice.on_result(result, output, propagated, inputs, request)
+        warnings += advice.on_result(result, propagated, inputs, request)
         warnings += _report(result, output.unit, request)
         if result.name in rules:
             warnings += verdicts.judge(result, *rules[result.name], drawn)
@@ -124,8 +131,7 @@ def _value(output: ModelOutput, propagated: Propagated, inputs: Inputs) -> float
     """25.001 mm − 25 mm is 0.001 mm, which a limit of 0.001 mm holds, not 0.00100000000000122."""
     size = abs(propagated.value) + abs(output.unit.offset)
     for place in output.inputs:
-        alike = inputs.units[place].dimension == output.unit.dimension
-        exact = float(alike and not inputs.parts[place])
+        exact = not inputs.parts[place] and inputs.units[place].dimension == output.unit.dimension
         size += abs(inputs.estimates[place] * (propagated.sensitivities[place] or exact))
     noise = min(4e-16 * size, 1e-6 * propagated.standard_uncertainty or math.inf)
     return without_noise(output.unit.from_si(propagated.value), noise / output.unit.scale)

@@ -4,6 +4,8 @@ Its value comes from Newton's method, and its derivatives from dx/dp = −(∂F/
 do not depend on how many iterations were needed.
 """
 
+import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -56,10 +58,25 @@ class _Equation:
         above, below = node.graph.copy([by_parameter, by_unknown], at_root)
         return -above / below
 
-    def solve(self, start: Any, *parameters: Any) -> Any:
+    def on_floats(self, arguments: list[float]) -> float:
+        """Plain Newton steps, as long as each brings F nearer zero; otherwise as on arrays."""
+        x, *given = arguments
+        floor, least = 1e-3 * abs(x), math.inf
+        with suppress(ArithmeticError):
+            for _ in range(_MOST_STEPS):
+                residual, slope = self._program.on_floats([x, *given])
+                if abs(residual) >= least:
+                    break
+                least, step = abs(residual), residual / slope
+                if abs(step) <= _TOLERANCE * max(abs(x), floor):
+                    return x - step
+                x -= step
+        return float(self.on_arrays(arguments))
+
+    def on_arrays(self, arguments: list[Any]) -> Any:
         """Newton's method, halving any step that does not bring F nearer zero. NaN if it fails."""
-        given = [np.asarray(each, dtype=float) for each in parameters]
-        x = trial = np.asarray(start, dtype=float)
+        x, *given = (np.asarray(each, dtype=float) for each in arguments)
+        trial = x
         floor = 1e-3 * np.abs(x)
         least, step, root = np.asarray(np.inf), np.asarray(np.nan), np.asarray(np.nan)
         with np.errstate(all="ignore"):
@@ -72,9 +89,9 @@ class _Equation:
                 trial = x - step
                 arrived = better & (np.abs(step) <= _TOLERANCE * np.maximum(np.abs(x), floor))
                 root = np.where(arrived & np.isnan(root), trial, root)
-                if np.any(stalled := np.isnan(root) & ~better):
+                if (stalled := np.isnan(root) & ~better).any():
                     (noise,) = self._noise.on_arrays([x, *given])
                     root = np.where(stalled & (least <= noise) & np.isfinite(noise), x, root)
-                if not np.any(np.isnan(root) & np.isfinite(step)):
+                if not (np.isnan(root) & np.isfinite(step)).any():
                     break
         return root[()]

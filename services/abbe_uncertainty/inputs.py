@@ -24,7 +24,10 @@ class Inputs:
         self.quantities = request.inputs
         self.places: dict[str, int] = {}
         self.units: list[Unit] = []
+        self.estimates: list[float] = []
         self.sources: list[Source] = []
+        self.deviations: list[float] = []
+        """For each source, its standard uncertainty."""
         self.owners: list[int] = []
         """For each source, the place of its input."""
         self.parts: list[range] = []
@@ -34,16 +37,6 @@ class Inputs:
                 self._add(place)
         if len(self.sources) > limits.COMPONENTS:
             raise LimitError("inputs", f"they are past the limit of {limits.COMPONENTS} components")
-        self.estimates = [
-            unit.to_si(each.estimate)
-            for each, unit in zip(self.quantities, self.units, strict=True)
-        ]
-        self.deviations: Array = np.array(
-            [
-                source.standard_uncertainty * self.units[owner].scale
-                for source, owner in zip(self.sources, self.owners, strict=True)
-            ]
-        )
         self.correlation: Array = np.eye(len(self.sources))
         self.correlations: list[Correlation] = []
         self.groups: list[list[int]] = []
@@ -57,15 +50,29 @@ class Inputs:
                 self._correlate(each, seen)
         self.blocks = self._blocks()
         """The sources, split into sets that are independent of each other."""
-        self.root = self._square_root()
+        self._root = self._square_root() if self.correlations else None
+
+    def mixed(self, by_source: list[float]) -> list[float]:
+        """Times the symmetric square root of the correlation matrix."""
+        if self._root is None:
+            return by_source
+        with np.errstate(all="ignore"):
+            product: list[float] = (self._root @ by_source).tolist()
+        return product
+
+    def directions(self) -> Array:
+        """The inputs as a linear function of independent variables of unit variance."""
+        spread = np.zeros((len(self.estimates), len(self.sources)))
+        spread[self.owners, range(len(self.sources))] = self.deviations
+        return spread if self._root is None else spread @ self._root
 
     def is_simultaneous(self, source: int) -> bool:
         return any(source in group for group in self.groups)
 
     def declared(self) -> tuple[Declared, ...]:
         return tuple(
-            Declared(each.name, unit, not each.is_exact)
-            for each, unit in zip(self.quantities, self.units, strict=True)
+            Declared(name, unit, bool(sources))
+            for name, unit, sources in zip(self.places, self.units, self.parts, strict=True)
         )
 
     def _label(self, source: int) -> str:
@@ -83,13 +90,17 @@ class Inputs:
             raise InputError("name", f"{quantity.name!r} is given twice; remove or rename one")
         with within("unit"):
             unit = parse_unit(quantity.unit)
-        if unit.offset and unit.to_si(quantity.estimate) < 0:
+        estimate = unit.to_si(quantity.estimate)
+        if unit.offset and estimate < 0:
             raise InputError("value", f"{quantity.name!r} is below absolute zero; correct it")
         sources = sources_of(quantity, unit)
         self.units.append(unit)
         self.parts.append(range(len(self.sources), len(self.sources) + len(sources)))
-        self.sources += sources
-        self.owners += [place] * len(sources)
+        self.estimates.append(estimate)
+        for source in sources:
+            self.sources.append(source)
+            self.deviations.append(source.standard_uncertainty * unit.scale)
+            self.owners.append(place)
 
     def _place_of(self, name: str, field: str) -> int:
         if name not in self.places:
@@ -142,7 +153,7 @@ class Inputs:
         self.correlations.append(stated)
 
     def _weights(self, place: int) -> Array:
-        deviations = self.deviations[self.parts[place]]
+        deviations = np.array([self.deviations[each] for each in self.parts[place]])
         return deviations / (math.hypot(*deviations) or 1.0)
 
     def _blocks(self) -> list[list[int]]:

@@ -3,21 +3,49 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abbe.rounding import significant
 from abbe_uncertainty.model import Array
 
 _HUGE = 1e140
+_PILOT = 10_000
+"""So many trials tell where the tails begin."""
 
 
-def sorted_defined(values: Array) -> Array:
-    """Sort in place, and leave out the trials that are NaN or have overflowed."""
+def in_order(values: Array, probability: float) -> Array:
+    """Reorder in place, and leave out the trials that are NaN or have overflowed.
+
+    Only the two tails are sorted, as far as a coverage interval of this probability can reach,
+    and at least a thousandth of the trials each.
+    """
+    reach = math.ceil(max(1 - probability, 1e-3) * len(values) + 2 * math.sqrt(len(values)))
+    if len(values) > 5 * max(reach, _PILOT) and -_HUGE < values.min() <= values.max() < _HUGE:
+        pilot = np.sort(values[:_PILOT])
+        rank = math.ceil(1.1 * reach / len(values) * _PILOT) + 30
+        low = _gathered(values, values <= pilot[rank], at_start=True)
+        rest = values[len(low) :]
+        high = _gathered(rest, rest >= pilot[-rank], at_start=False)
+        if min(len(low), len(high)) >= reach:
+            low.sort()
+            high.sort()
+            return values
     values.sort()
     return values[np.searchsorted(values, -_HUGE) : np.searchsorted(values, _HUGE)]
 
 
+def _gathered(values: Array, chosen: NDArray[np.bool_], at_start: bool) -> Array:
+    """Swap the chosen values to one end, and give that end."""
+    places = np.flatnonzero(chosen)
+    first = 0 if at_start else len(values) - len(places)
+    end, taken = slice(first, first + len(places)), values[places]
+    values[places[(places < end.start) | (places >= end.stop)]] = values[end][~chosen[end]]
+    values[end] = taken
+    return values[end]
+
+
 def coverage_interval(values: Array, probability: float, interval: str) -> tuple[float, float]:
-    """The probabilistically symmetric or the shortest interval of sorted values."""
+    """The probabilistically symmetric or the shortest interval of values that are `in_order`."""
     inside = min(len(values) - 1, math.floor(probability * len(values) + 0.5))
     if interval == "shortest":
         first = int(np.argmin(values[inside:] - values[: len(values) - inside]))

@@ -1,9 +1,9 @@
 """A measurement model, checked and compiled once for any values of its inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +70,7 @@ class Model:
         rows = roots + [node.arguments[0] for node in corners]
         slopes = [slope for row in rows for slope in gradient(row, varied)]
         self._values = Program(self._variables, rows)
-        self._slopes = Program(self._variables, slopes)
+        self._slopes = Program(self._variables, [*rows, *slopes])
         direction = {each: each.graph.variable(("along", each.data)) for each in varied}
         self._curvature: Program | None = None
         try:
@@ -80,13 +80,30 @@ class Model:
             return
         self._curvature = Program([*self._variables, *direction.values()], second + third)
 
-    def linearise(self, estimates: Sequence[float]) -> tuple[list[float], Array]:
+    def linearise(self, estimates: Sequence[float]) -> tuple[list[float], list[list[float]]]:
         """The value and the gradient of each output, and then of the argument of each corner."""
-        values = self._run(self._values, estimates, "is undefined")
-        slopes = self._run(self._slopes, estimates, "has no finite derivative")
-        gradients = np.zeros((len(values), len(estimates)))
-        gradients[:, self._uncertain] = np.reshape(slopes, (len(values), len(self._uncertain)))
-        return values, gradients
+        try:
+            found = self._slopes.on_floats(estimates)
+        except UndefinedError as error:
+            try:
+                self._values.on_floats(estimates)
+            except UndefinedError as cause:
+                self._refuse(cause.node, "is undefined")
+            self._refuse(error.node, "has no finite derivative")
+        count = len(self.outputs) + len(self.corners)
+        slopes, gradients = iter(found[count:]), [[0.0] * len(estimates) for _ in range(count)]
+        for row in gradients:
+            for place in self._uncertain:
+                row[place] = next(slopes)
+        return found[:count], gradients
+
+    def gradients_at(self, estimates: Sequence[float], offsets: Array) -> Array:
+        """With each column of `offsets` added. The axes are: output, input, column."""
+        values: list[Any] = [*map(np.float64, estimates)]
+        for place in self._uncertain:
+            values[place] = values[place] + offsets[place]
+        slopes = iter(self._slopes.on_arrays(values)[len(self.outputs) + len(self.corners) :])
+        return self._arranged(slopes, offsets)
 
     def curvature(self, estimates: Sequence[float], directions: Array) -> Array | None:
         """The first and second derivative of the gradients along each column of `directions`.
@@ -97,17 +114,17 @@ class Model:
             return None
         values: list[Any] = [*map(np.float64, estimates), *directions[self._uncertain]]
         rates = iter(self._curvature.on_arrays(values))
-        result = np.zeros((2, len(self.outputs), *directions.shape))
-        for order, output in np.ndindex(2, len(self.outputs)):
-            for place in self._uncertain:
-                result[order, output, place] = next(rates)
+        result = np.array([self._arranged(rates, directions) for _ in range(2)])
         return result if np.isfinite(result).all() else None
 
-    def _run(self, program: Program, estimates: Sequence[float], fault: str) -> list[float]:
-        try:
-            return program.on_floats(estimates)
-        except UndefinedError as error:
-            node = error.node
+    def _arranged(self, found: Iterator[Any], columns: Array) -> Array:
+        arranged = np.zeros((len(self.outputs), *columns.shape))
+        for rows in arranged:
+            for place in self._uncertain:
+                rows[place] = next(found)
+        return arranged
+
+    def _refuse(self, node: Node, fault: str) -> NoReturn:
         names = [each.data for each in ancestry([node]) if each in self._variables]
         check = f"check the values of {', '.join(names)}" if names else "check its numbers"
         if node.operation == "solve":

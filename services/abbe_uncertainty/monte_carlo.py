@@ -20,7 +20,7 @@ _CHUNK = 65_536
 def summarise(
     result: Result, values: Array, trials: int, options: MonteCarloOptions
 ) -> tuple[MonteCarloResult, list[str]]:
-    """`values` are the defined trials, sorted; `result` is the one by the GUM."""
+    """`values` are the defined trials, `in_order`; `result` is the one by the GUM."""
     name, undefined = result.description or result.name, trials - len(values)
     if undefined > trials / 2:
         raise InputError(
@@ -97,7 +97,7 @@ def adopt(result: Result, summary: MonteCarloResult) -> list[str]:
 
 
 def _moments(values: Array) -> tuple[float, float]:
-    """The mean and the standard deviation, about the median and with no copy of all trials."""
+    """The mean and the standard deviation, about one trial and with no copy of all trials."""
     middle, total, squares = float(values[len(values) // 2]), 0.0, 0.0
     for start in range(0, len(values), _CHUNK):
         offsets = values[start : start + _CHUNK] - middle
@@ -109,8 +109,14 @@ def _moments(values: Array) -> tuple[float, float]:
 
 def _histogram(values: Array) -> Histogram:
     tail = int(_HISTOGRAM_TAIL * len(values))
-    low, high = values[tail], values[-1 - tail]
-    edges = np.linspace(low, high, _BINS + 1 if high > low else 2)
-    ranks = np.searchsorted(values, edges)
-    ranks[-1] = np.searchsorted(values, high, side="right")
-    return Histogram(edges=edges.tolist(), counts=np.diff(ranks).tolist())
+    low, high = float(values[tail]), float(values[-1 - tail])
+    inner = values[tail : len(values) - tail]
+    if high - low < 1e-300:
+        return Histogram(edges=[low, high], counts=[len(inner)])
+    counts = np.zeros(_BINS + 1, dtype=int)
+    for start in range(0, len(inner), _CHUNK):
+        places = inner[start : start + _CHUNK] - low
+        places *= _BINS / (high - low)
+        counts += np.bincount(places.astype(np.intp), minlength=_BINS + 1)
+    counts[-2] += counts[-1]
+    return Histogram(edges=np.linspace(low, high, _BINS + 1).tolist(), counts=counts[:-1].tolist())

@@ -1,13 +1,15 @@
 """Runs nodes of a graph, on floats or on arrays."""
 
-import math
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from abbe_uncertainty.graph import Node, ancestry
 from abbe_uncertainty.operations import ON_ARRAYS, ON_FLOATS, UNDEFINED
+
+_Step = tuple[Node, Callable[..., Any], int, Any, int | None]
 
 
 class UndefinedError(ArithmeticError):
@@ -29,20 +31,20 @@ class Program:
         kept, size = set(outputs), len(slot_of)
         # Slots are used again as soon as possible, so that few arrays are alive at a time.
         free: list[int] = []
-        self._steps: list[tuple[int, list[int]]] = []
+        steps = []
         for node in self._nodes:
             for argument in dict.fromkeys(node.arguments):
                 if last_use[argument] is node and argument.arguments and argument not in kept:
                     free.append(slot_of[argument])
             slot_of[node] = free.pop() if free else size
             size = max(size, slot_of[node] + 1)
-            self._steps.append((slot_of[node], [slot_of[each] for each in node.arguments]))
+            steps.append((node, slot_of[node], [slot_of[each] for each in node.arguments]))
         self._outputs = [slot_of[output] for output in outputs]
         self._initial = [0.0, *(node.data for node in constants)]
         self._initial += [0.0] * (size - len(variables) - len(self._initial))
         self._array_initial = [np.float64(each) for each in self._initial]
-        self._on_floats = [_function(node, ON_FLOATS) for node in self._nodes]
-        self._on_arrays = [_function(node, ON_ARRAYS) for node in self._nodes]
+        self._on_floats = [_step(*step, on_floats=True) for step in steps]
+        self._on_arrays = [_step(*step, on_floats=False) for step in steps]
 
     @property
     def cost(self) -> int:
@@ -51,28 +53,33 @@ class Program:
 
     def on_floats(self, values: Sequence[float]) -> list[float]:
         slots = [*values, *self._initial]
-        for node, function, (target, sources) in zip(
-            self._nodes, self._on_floats, self._steps, strict=True
-        ):
+        for node, function, target, a, b in self._on_floats:
             try:
-                slots[target] = result = float(function(*[slots[each] for each in sources]))
+                result = function(slots[a], slots[b]) if b is not None else function(a(slots))
             except UNDEFINED:
                 raise UndefinedError(node) from None
-            if not math.isfinite(result):
+            if result - result:  # NaN, unless the result is finite.
                 raise UndefinedError(node)
+            slots[target] = result
         return [slots[each] for each in self._outputs]
 
     def on_arrays(self, values: Sequence[Any]) -> list[Any]:
         """Each value is an array or a NumPy scalar. What is undefined comes out as NaN or inf."""
         slots = [*values, *self._array_initial]
         with np.errstate(all="ignore"):
-            for function, (target, sources) in zip(self._on_arrays, self._steps, strict=True):
-                slots[target] = function(*[slots[each] for each in sources])
+            for _, function, target, a, b in self._on_arrays:
+                slots[target] = (
+                    function(slots[a], slots[b]) if b is not None else function(a(slots))
+                )
         return [slots[each] for each in self._outputs]
 
 
-def _function(node: Node, table: dict[str, Callable[..., Any]]) -> Callable[..., Any]:
-    function: Callable[..., Any] = (
-        node.data.solve if node.operation == "solve" else table[node.operation]
-    )
-    return function
+def _step(node: Node, target: int, sources: list[int], on_floats: bool) -> _Step:
+    """Most steps have two arguments and name their slots. Any other has a getter, and None."""
+    if node.operation == "solve":
+        solve = node.data.on_floats if on_floats else node.data.on_arrays
+        return node, solve, target, lambda slots: [slots[each] for each in sources], None
+    function = (ON_FLOATS if on_floats else ON_ARRAYS)[node.operation]
+    if len(sources) == 1:
+        return node, function, target, itemgetter(*sources), None
+    return node, function, target, sources[0], sources[1]

@@ -82,7 +82,9 @@ def _alone(source: Source, random: np.random.Generator, count: int) -> Array:
         return random.standard_normal(count)
     if source.distribution == "t":
         return random.standard_t(source.dof, count)
-    position = random.uniform(-1, 1, count)
+    position = random.random(count)
+    position *= 2
+    position -= 1
     if source.distribution == "curvilinear_trapezoid":
         half_width = 1 + source.ratio * random.uniform(-1, 1, count)
         return position * half_width * half_width_divisor(source.distribution, source.ratio)

@@ -15,11 +15,11 @@ from abbe.cores import cores
 from abbe.errors import CancelledError, InputError, LimitError
 from abbe.schema.calibration import MonteCarloOptions
 from abbe_uncertainty.inputs import Inputs
-from abbe_uncertainty.intervals import coverage_interval, numerical_tolerance, sorted_defined
+from abbe_uncertainty.intervals import coverage_interval, in_order, numerical_tolerance
 from abbe_uncertainty.model import Array, Model
 from abbe_uncertainty.sampling import Sampler
 
-_BLOCK = 10_000
+_BLOCK = 40_000
 _DEFAULT_TRIALS = 1_000_000
 # The standard stops after two batches if they agree, which they too often do by chance.
 _LEAST_BATCHES = 10
@@ -54,13 +54,14 @@ def run_trials(
         if not options.adaptive:
             list(pool.map(run_block, range(0, most, _BLOCK)))
             return trials, True
-        batch = _BLOCK * math.ceil(100 / (1 - probability) / _BLOCK - 1e-9)
+        batch = max(10_000, math.ceil(100 / (1 - probability)))
+        stride = _BLOCK * math.ceil(_LEAST_BATCHES * batch / _BLOCK)
         summaries: list[list[list[float]]] = []
         end = 0
         while end < most:
-            start, end = end, min(most, end + _LEAST_BATCHES * batch)
+            start, end = end, min(most, end + stride)
             list(pool.map(run_block, range(start, end, _BLOCK)))
-            for first in range(start, end - batch + 1, batch):
+            for first in range(len(summaries) * batch, end - batch + 1, batch):
                 rows = trials[:, first : first + batch]
                 summaries.append([_summary(row, probability, options.interval) for row in rows])
             # A fifth of the tolerance, as 8.2 asks where the result is to validate the GUM's.
@@ -94,7 +95,7 @@ def _most_trials(
 
 
 def _summary(row: Array, probability: float, interval: str) -> list[float]:
-    values = sorted_defined(row.copy())
+    values = in_order(row.copy(), probability)
     if len(values) < len(row) / 2:
         return [math.nan] * 4
     return [values.mean(), values.std(ddof=1), *coverage_interval(values, probability, interval)]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sized
+from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
@@ -34,7 +34,7 @@ def at_most(count: int, what: str) -> BeforeValidator:
     """A limit on the length of a field, checked before its content."""
 
     def check(value: object) -> object:
-        if isinstance(value, Sized) and len(value) > count:
+        if isinstance(value, (str, list, tuple)) and len(value) > count:
             raise LimitError("", f"{len(value):,} {what} are past the limit of {count:,}")
         return value
 
@@ -109,10 +109,13 @@ def parse(schema: type[S], data: object) -> S:
 
 def only_one(message: BaseModel, *names: str) -> str | None:
     """Which of several alternative fields is set; more than one is refused."""
-    given = [name for name in names if getattr(message, name) not in (None, [], "")]
-    if len(given) > 1:
-        raise InputError(given[1], f"give only one of {' and '.join(given)}")
-    return given[0] if given else None
+    fields, given = vars(message), None
+    for name in names:
+        if fields[name] is not None and fields[name] not in ([], ""):
+            if given:
+                raise InputError(name, f"give only one of {given} and {name}")
+            given = name
+    return given
 
 
 def _violations(schema: type[BaseModel], detail: ErrorDetails) -> Iterator[Violation]:

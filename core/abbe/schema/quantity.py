@@ -52,6 +52,12 @@ SIZES = (
     "resolution",
     "relative_uncertainty",
 )
+_IMPLIED = {
+    "readings": "t",
+    "pooled_standard_deviation": "t",
+    "half_width": "rectangular",
+    "resolution": "rectangular",
+}
 _SHAPE_FIELDS = {"trapezoid": "top_half_width", "curvilinear_trapezoid": "half_width_tolerance"}
 
 
@@ -86,9 +92,7 @@ class Uncertainty(Schema):
         """The distribution, stated or implied."""
         if self.distribution:
             return self.distribution
-        if self.stated_as in ("readings", "pooled_standard_deviation"):
-            return "t"
-        return "rectangular" if self.stated_as in ("half_width", "resolution") else "normal"
+        return _IMPLIED.get(self.stated_as or "", "normal")
 
     @model_validator(mode="after")
     def _fields_go_together(self) -> Self:
@@ -159,7 +163,7 @@ class Quantity(Uncertainty):
 
     @property
     def is_exact(self) -> bool:
-        return self.stated_as is None and not self.components
+        return not (self.components or self.stated_as)
 
     @property
     def estimate(self) -> float:
