@@ -12,7 +12,7 @@ from abbe.errors import InputError, ServiceError
 from abbe.logs import log_as_json
 from abbe.settings import FIRST_GRPC_PORT, Settings, load_settings
 from abbe_cli.supervisor import Supervisor
-from abbe_cli.worker import address, run_service
+from abbe_cli.worker import address, run_service, spare_the_collector
 
 SERVICES = ("geometry", "uncertainty", "statistics", "reporting")
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -103,6 +103,7 @@ def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
         raise InputError(
             "", "ABBE_TLS_CERTIFICATE and ABBE_TLS_KEY are not a pair in PEM"
         ) from error
+    spare_the_collector()
     scheme = "https" if settings.tls_certificate else "http"
     _say("gateway", f"{scheme}://{address(host, listener.getsockname()[1])}")
     uvicorn.Server(config).run([listener])

@@ -1,5 +1,6 @@
 """One service in this process, alone or as a child of `abbe serve`."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,12 @@ from abbe.settings import load_settings
 
 def address(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def spare_the_collector() -> None:
+    """Keep Python's collector from walking, again and again, what is loaded for good."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 def run_service(service: str, host: str, port: int, announce: Callable[[int], None]) -> None:
@@ -29,6 +36,7 @@ def run_service(service: str, host: str, port: int, announce: Callable[[int], No
     server = Server(service, handlers, address(host, port), load_settings())
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
+    spare_the_collector()
     announce(server.port)
     while not stopping.wait(0.2):
         pass

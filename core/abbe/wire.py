@@ -12,6 +12,8 @@ from pydantic import BaseModel
 from abbe.errors import InputError
 from abbe.schema.base import S, parse
 
+_Reader = Callable[[Any], Any] | None
+
 
 def to_message(message_type: type[Message], model: BaseModel) -> Message:
     return message_type(**model.model_dump(exclude_none=True, by_alias=True))
@@ -31,13 +33,19 @@ def refuse_unknown_fields(message: Message) -> None:
 
 def _to_dict(message: Message) -> dict[str, Any]:
     readers, zeros = _plan(message.DESCRIPTOR)
-    return zeros | {field.name: readers[field.name](value) for field, value in message.ListFields()}
+    data = zeros.copy()
+    for field, value in message.ListFields():
+        name, read = readers[field]
+        data[name] = read(value) if read else value
+    return data
 
 
 @cache
-def _plan(descriptor: Descriptor) -> tuple[dict[str, Callable[[Any], Any]], dict[str, Any]]:
+def _plan(descriptor: Descriptor) -> tuple[dict[object, tuple[str, _Reader]], dict[str, Any]]:
     """How to read each field, and the fields whose absence on the wire means zero or false."""
-    readers = {field.name: _reader(field) for field in descriptor.fields}
+    readers: dict[object, tuple[str, _Reader]] = {
+        field: (field.name, _reader(field)) for field in descriptor.fields
+    }
     zeros = {
         field.name: field.default_value
         for field in descriptor.fields
@@ -46,9 +54,9 @@ def _plan(descriptor: Descriptor) -> tuple[dict[str, Callable[[Any], Any]], dict
     return readers, zeros
 
 
-def _reader(field: FieldDescriptor) -> Callable[[Any], Any]:
+def _reader(field: FieldDescriptor) -> _Reader:
     if field.message_type is None:
-        return list if field.is_repeated else lambda value: value
+        return list if field.is_repeated else None
     if field.message_type.full_name == Struct.DESCRIPTOR.full_name:
         return _struct
     return (lambda items: [_to_dict(item) for item in items]) if field.is_repeated else _to_dict

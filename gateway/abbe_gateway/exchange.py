@@ -30,7 +30,7 @@ _HEADER_BYTES = 3000
 # Work on more bytes than this leaves the event loop, so that it holds up no other request.
 _QUICK_BYTES = 20_000
 _NOT_OVER_HTTP = {"calibration": {"request"}, "document": True}
-_EXCLUDED: Any = _NOT_OVER_HTTP | {"items": {"__all__": {"evaluation": _NOT_OVER_HTTP}}}
+_EXCLUDED: Any = _NOT_OVER_HTTP | {"evaluation": _NOT_OVER_HTTP}
 
 
 async def aside(size: int, work: Callable[[], T]) -> T:
@@ -124,9 +124,12 @@ class Exchange:
         )
 
 
+def to_json(reply: BaseModel) -> str:
+    return reply.model_dump_json(by_alias=True, exclude=_EXCLUDED)
+
+
 def json_response(reply: BaseModel) -> Response:
-    content = reply.model_dump_json(by_alias=True, exclude=_EXCLUDED)
-    return Response(content, media_type="application/json")
+    return Response(to_json(reply), media_type="application/json")
 
 
 def warnings_header(warnings: list[str]) -> dict[str, str]:

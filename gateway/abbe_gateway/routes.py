@@ -44,6 +44,7 @@ async def _calibrate(exchange: Exchange) -> Response:
     evaluation = await exchange.call(rpc.EVALUATE, model)
     match exchange.query.format:
         case "json":
+            evaluation.calibration.ClearField("request")
             return await exchange.json(rpc.EVALUATE, evaluation)
         case "pdf" | "dcc":
             return await exchange.document(rpc.RENDER_CERTIFICATE, evaluation)
