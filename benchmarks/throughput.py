@@ -2,18 +2,16 @@
 
 import asyncio
 import json
-import os
 import re
 import socket
 import statistics
-import subprocess
-import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
 import uvloop
 from fastapi import FastAPI
+from processes import abbe, running
 from timing import Ratio, agree
 
 from abbe_thread_gauge.published import M64X6
@@ -26,25 +24,6 @@ echo = FastAPI()
 @echo.post("/v1/calibrations")
 async def _echo(body: dict) -> dict:
     return body
-
-
-@contextmanager
-def running(*arguments, **options):
-    command = [sys.executable, "-m", *map(str, arguments)]
-    with subprocess.Popen(command, text=True, stderr=subprocess.DEVNULL, **options) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-
-
-@contextmanager
-def abbe():
-    defaults = {name: text for name, text in os.environ.items() if not name.startswith("ABBE_")}
-    serve = ("abbe_cli", "serve", "--port", 0, "--grpc-port", 0)
-    with running(*serve, stdout=subprocess.PIPE, env=defaults) as process:
-        line = next(line for line in process.stdout if line.startswith("gateway"))
-        yield int(line.rpartition(":")[2])
 
 
 @contextmanager
@@ -80,7 +59,7 @@ async def load(port, path, request, connections, seconds):
 
 def measure():
     batch, rates = {"calibrations": [REQUEST] * 1000}, []
-    with abbe() as ours, bare() as theirs:
+    with abbe() as (ours, _), bare() as theirs:
         for _ in range(6):
             echoed, _ = uvloop.run(load(theirs, "/v1/calibrations", REQUEST, CONNECTIONS, 1))
             single, one = uvloop.run(load(ours, "/v1/calibrations", REQUEST, CONNECTIONS, 2))

@@ -1,0 +1,69 @@
+"""Ten times the usual size over the usual size, through HTTP and the five processes."""
+
+import json
+import re
+import time
+from pathlib import Path
+
+import fits
+import httpx
+import numpy as np
+from processes import abbe
+from timing import Ratio
+
+from abbe_thread_gauge.published import M64X6
+
+THREAD = {"artefact": "thread_gauge", "measurement": M64X6}
+
+
+def trials(count):
+    return "calibrations", json.dumps(THREAD | {"monte_carlo": {"trials": count}})
+
+
+def points(count):
+    return "fits?shape=circle", "x,y\n" + "".join(
+        f"{x:.6f},{y:.6f}\n" for x, y in fits.probed(count).T
+    )
+
+
+def measurands(count):
+    random = np.random.default_rng(1)
+    u = random.uniform(0.5, 2, (count, 30))
+    x = random.normal(0, u)
+    rows = (f"M{m},L{n},{x[m, n]:.3f},{u[m, n]:.3f}\n" for m, n in np.ndindex(x.shape))
+    return "comparisons", "measurand,lab,value,u\n" + "".join(rows)
+
+
+def calibrations(count):
+    return "calibrations/batch", json.dumps({"calibrations": [THREAD] * count})
+
+
+def memory(pids, field):
+    texts = (Path(f"/proc/{pid}/status").read_text() for pid in pids)
+    return sum(int(re.search(rf"{field}:\s+(\d+)", text)[1]) for text in texts) / 1024
+
+
+def cost(make, count):
+    """The seconds of one request, and the MiB by which fresh, warmed processes grow at most."""
+    with abbe() as (port, pid), httpx.Client(trust_env=False, timeout=200) as client:
+
+        def send(route, body):
+            start = time.perf_counter()
+            client.post(f"http://127.0.0.1:{port}/v1/{route}", content=body).raise_for_status()
+            return time.perf_counter() - start
+
+        pids = [pid, *Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+        send(*make(count // 100))
+        before = memory(pids, "VmHWM")
+        return send(*make(count)), memory(pids, "VmHWM") - before
+
+
+def measure():
+    sizes = ((trials, 1_000_000), (points, 100_000), (measurands, 1000), (calibrations, 1000))
+    for make, usual in sizes:
+        small, large = cost(make, usual), cost(make, 10 * usual)
+        for what, one, ten, unit in zip(
+            ("time", "memory"), small, large, ("s", "MiB"), strict=True
+        ):
+            detail = f"{ten:.4g} / {one:.3g} {unit}"
+            yield Ratio(f"{10 * usual:,} {make.__name__}: {what}", ten / one, detail)
