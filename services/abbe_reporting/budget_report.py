@@ -36,8 +36,16 @@ def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
     if evaluation.model:
         yield heading("Equations", 2)
         yield equations(line for line in evaluation.model.splitlines() if line.strip())
+    shown: set[str] = set()
     for result in evaluation.results:
-        yield from budget_section(result)
+        names = [line.name for line in result.contributions]
+        # A result that only restates an input of an earlier budget needs none of its own.
+        restated = (
+            len(names) == 1 and names[0] in shown and result.contributions[0].sensitivity == 1
+        )
+        if not restated or result.monte_carlo:
+            yield from budget_section(result)
+        shown.update(names)
     for title, pairs in (
         ("inputs", evaluation.input_correlations),
         ("results", evaluation.correlations),
@@ -80,7 +88,7 @@ def budget_section(result: Result) -> Iterator[Block]:
             ["Second-order terms", "", "", "", "", "", "", numbers.fixed(100 * share, 1), share]
         )
     if rows:
-        yield table(columns, rows)
+        yield table(columns, rows) | {"keep_with_next": True}
     evaluated = result.evaluated_expanded_uncertainty
     standard = evaluated / result.coverage_factor if evaluated else result.standard_uncertainty
     yield paragraph(
@@ -106,7 +114,9 @@ def _row(line: Contribution, label: str, result: Result) -> list[str | float]:
     if line.sensitivity is None:
         return [label, estimate, "", line.distribution, "", "", "", "", ""]
     (above, above_factor), (below, below_factor) = map(_difference_unit, (result.unit, line.unit))
-    sensitivity = line.sensitivity * above_factor / below_factor
+    # Slopes that cancel leave rounding noise.
+    cancelled = 0 < line.contribution < 1e-12 * result.standard_uncertainty
+    sensitivity = 0.0 if cancelled else line.sensitivity * above_factor / below_factor
     shape = _SHORT.get(line.distribution, line.distribution)
     if line.divisor not in (None, 1):
         shape += f"\u00a0÷{plain(line.divisor or 1, 3)}"
@@ -137,7 +147,8 @@ def _monte_carlo(result: Result, trials: MonteCarloResult) -> Block:
         for each in (trials.mean, trials.standard_uncertainty, trials.low, trials.high)
     )
     words = (
-        f"Monte Carlo, {trials.trials:,} trials with seed {trials.seed}: mean {mean}, standard "
+        f"{title_of(result)} by Monte Carlo, {trials.trials:,} trials with seed "
+        f"{trials.seed}: mean {mean}, standard "
         f"uncertainty {u}, {trials.interval} interval from {low} to {high}"
         f"{f', all in {printed(result.unit)}' if result.unit else ''}. "
         f"It {'validates' if trials.validates_gum else 'does not validate'} the GUM interval."

@@ -64,7 +64,7 @@ def _blocks(comparison: Comparison) -> Iterator[Block]:
                 f"{percent(comparison.en_above_one_share)} lie beyond ±1, where about 5 % "
                 "are expected.",
             )
-    yield heading("Results and degrees of equivalence", new_page=len(comparison.measurands) > 1)
+    yield heading("Results and degrees of equivalence")
     for measurand in comparison.measurands:
         yield from measurand_blocks(measurand)
 

@@ -22,11 +22,15 @@ def advice(measurand: Measurand, data: Dataset) -> Iterator[str]:
     for result in measurand.results:
         if result.lab in linking and (result.excluded or abs(result.en or 0) > 1):
             yield f"{result.lab} is discrepant here and yet carries the link, so that is doubtful."
-        if result.claim and not result.claim.supported:
-            yield (
-                f"the result of {result.lab} does not support its claimed uncertainty; the least "
-                f"that it supports is {plain(result.claim.least_supported_uncertainty, 3)}."
-            )
+    if short := [
+        f"{result.lab} ({plain(result.claim.least_supported_uncertainty, 3)})"
+        for result in measurand.results
+        if result.claim and not result.claim.supported
+    ]:
+        yield (
+            "these results do not support their claimed uncertainty, but only the one in "
+            f"brackets: {', '.join(short)}."
+        )
 
 
 def _on_reference_value(measurand: Measurand) -> Iterator[str]:

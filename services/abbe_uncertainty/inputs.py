@@ -153,7 +153,7 @@ class Inputs:
         self.correlations.append(stated)
 
     def _weights(self, place: int) -> Array:
-        deviations = np.array([self.deviations[each] for each in self.parts[place]])
+        deviations: Array = np.array([self.deviations[each] for each in self.parts[place]])
         return deviations / (math.hypot(*deviations) or 1.0)
 
     def _blocks(self) -> list[list[int]]:

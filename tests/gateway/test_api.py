@@ -116,6 +116,16 @@ def test_one_bad_item_does_not_sink_a_batch(stack, example):
     assert rows[-1]["statement"] == alone.results[0].statement
 
 
+def test_a_long_batch_keeps_its_order(stack, example):
+    good = example()
+    requests = [(good if n % 7 else {}) | {"reference": f"[] {n}"} for n in range(170)]
+    with Client(stack.url) as client:
+        items, none = client.calibrate_batch(requests).items, client.calibrate_batch([]).items
+    expected = [(f"[] {n}", n % 7 == 0) for n in range(170)]
+    assert [(item.reference, item.evaluation is None) for item in items] == expected
+    assert none == []
+
+
 def test_every_example_of_the_openapi_document_works(http):
     document, sent = http.get("/openapi.json").json(), 0
     for path, operations in document["paths"].items():

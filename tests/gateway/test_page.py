@@ -95,6 +95,7 @@ def test_a_calibration_from_its_form_to_its_certificate(page, stack):
     page.keyboard.press("Enter")
     expect(reading.locator(".error")).to_be_visible()
     expect(reading.locator("input")).to_have_attribute("aria-invalid", "true")
+    expect(reading.locator(".error")).to_be_in_viewport()
     picture(page, "refusal")
 
     reading.locator("input").fill("65.3193")

@@ -229,3 +229,19 @@ def test_a_table_converts_rows_of_the_results_dimension_and_no_others(client):
         lacking = {name: value for name, value in rows[1].items() if name != field}
         with refused(f"rows[1].{field}"):
             client.budget({"rows": [rows[0], lacking], "unit": "um"})
+
+
+@pytest.mark.parametrize(
+    "equation", ["y = exp(a) + b", "y = sin(a) + b/9", "y = a*b + a", "y = a + (b + 0.3)^3"]
+)
+def test_left_out_terms_are_warned_of_exactly_when_they_change_u_by_a_fortieth(client, equation):
+    outcomes = set()
+    for u in (0.003, 0.01, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.5):
+        first, second = (
+            client.budget(model(equation, {"order": order}, a=q(0, u), b=q(0.01, u)))
+            for order in (1, 2)
+        )
+        ratio = second.results[0].standard_uncertainty / first.results[0].standard_uncertainty
+        outcomes.add(abs(ratio - 1) > 0.025)
+        assert warned(first, "second-order terms") == (abs(ratio - 1) > 0.025)
+    assert outcomes == {True, False}

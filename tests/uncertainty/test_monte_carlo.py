@@ -11,6 +11,7 @@ from abbe.errors import CancelledError
 from abbe.schema.uncertainty import BudgetRequest
 from abbe_uncertainty.evaluation import evaluate
 from abbe_uncertainty.inputs import Inputs
+from abbe_uncertainty.intervals import coverage_interval, end_noise, in_order
 from abbe_uncertainty.model import compiled
 from abbe_uncertainty.trials import run_trials
 from support import by_name, model, q, refused, warned
@@ -58,7 +59,7 @@ def test_simultaneous_readings_are_drawn_as_one_t(client):
 
 def test_the_same_seed_gives_the_same_trials_on_any_number_of_threads():
     request = BudgetRequest(
-        **model("y = a*b", {"monte_carlo": {"trials": 55_555}}, a=q(1, 1), b=q(2, half_width=1))
+        **model("y = a*b", {"monte_carlo": {"trials": 155_555}}, a=q(1, 1), b=q(2, half_width=1))
     )
     inputs = Inputs(request)
     runs = [
@@ -122,3 +123,28 @@ def test_the_work_stops_when_the_caller_has_gone():
     request = BudgetRequest(**model("y = x", {"monte_carlo": {"trials": 10**7}}, x=q(0, 1)))
     with pytest.raises(CancelledError):
         evaluate(request, lambda: next(asked) < 3)
+
+
+@pytest.mark.parametrize("probability", [0.5, 0.9, 0.9545, 0.9999])
+@pytest.mark.parametrize("shape", ["normal", "skewed", "stepped", "drifting"])
+def test_sorting_the_tails_alone_gives_the_intervals_of_a_full_sort(probability, shape):
+    drawn = np.random.default_rng(1).normal(size=300_000)
+    values = {
+        "normal": drawn,
+        "skewed": np.exp(3 * drawn),
+        "stepped": drawn.round(),
+        "drifting": drawn + np.linspace(0, 9, len(drawn)),
+    }[shape]
+    whole, tails = np.sort(values), in_order(values.copy(), probability)
+    assert np.array_equal(np.sort(tails), whole)
+    for kind in ("symmetric", "shortest"):
+        ends = coverage_interval(whole, probability, kind)
+        assert coverage_interval(tails, probability, kind) == ends
+        assert shape == "stepped" or all(end_noise(tails, e) == end_noise(whole, e) for e in ends)
+
+
+def test_the_histogram_of_a_rectangular_input_is_flat(client):
+    request = model("y = a", {"monte_carlo": {"trials": 1_000_000}}, a=q(5, half_width=1))
+    histogram = client.budget(request).results[0].monte_carlo.histogram
+    assert histogram.counts == approx([9990] * 100, abs=450)
+    assert histogram.edges == approx(np.linspace(4.001, 5.999, 101), abs=3e-4)

@@ -97,10 +97,9 @@ def _summary(verdict: str, versions: list[str], failed: list[Outcome]) -> Iterat
 
 def _row(outcome: Outcome) -> dict[str, str]:
     figure, computed = outcome.figure, outcome.computed
+    steps = [step for step in figure.path.split("/") if step not in ("measurands", "results")]
     return {
-        "figure": figure.path.replace("measurands/", "")
-        .replace("results/", "")
-        .replace("/", " · "),
+        "figure": " · ".join(steps).replace("_", " "),
         "printed": figure.printed,
         "expected": "" if figure.expected is None else plain(figure.expected),
         "computed": computed if isinstance(computed, str) else plain(computed, 9),

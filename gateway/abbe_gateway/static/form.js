@@ -2,11 +2,12 @@
 
 import { el } from "./dom.js";
 
-const FIRST = ["name", "number", "kind", "designation", "nominal_diameter", "nominal_angle", "method", "value", "readings", "unit"];
+const FIRST = ["name", "number", "kind", "designation", "nominal_diameter", "nominal_angle", "method", "reading", "diameters", "value", "readings", "unit"];
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 
 const words = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
-const rank = (name) => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length);
+const LAST = ["corrections", "decision", "certificate"];
+const rank = (name) => (FIRST.includes(name) ? FIRST.indexOf(name) : FIRST.length + 1 + LAST.indexOf(name));
 // What is no number is sent as it was typed, so that the server names it.
 const toNumber = (text) => (NUMBER.test(text.trim().replace("−", "-")) ? Number(text.replace("−", "-")) : text);
 
@@ -42,7 +43,10 @@ export class SchemaForm {
       const input = node.querySelector("input, select, textarea");
       if (!legend) input.setAttribute("aria-invalid", "true");
       input?.setAttribute("aria-describedby", note.id);
-      if (index === 0) input?.focus();
+      if (index === 0) {
+        input?.focus();
+        note.scrollIntoView({ block: "center" });
+      }
       return false;
     });
     return homeless;

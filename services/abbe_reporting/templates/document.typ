@@ -17,14 +17,10 @@
 #show heading.where(level: 2): set block(above: 1.5em, below: 0.6em)
 
 // A word that is longer than its column may break anywhere.
-#let words(it, longest: 24) = if it.len() <= longest { it } else {
-  let last = 0
-  for found in it.matches(regex("\\S{" + str(longest) + ",}")) {
-    [#it.slice(last, found.start)]
-    found.text.clusters().map(box).join()
-    last = found.end
-  }
-  [#it.slice(last)]
+#let words(it, longest: 24) = {
+  if it.len() < longest or it.split().all(word => word.len() < longest) { return it }
+  let breakable(word) = if word.clusters().len() < longest { [#word] } else { word.clusters().map(box).join() }
+  it.split("\n").map(line => line.split(" ").map(breakable).join([ ])).join(linebreak())
 }
 
 #set page(
