@@ -24,7 +24,7 @@ serve: install
 	$(BIN)/abbe serve
 
 test: .venv/.test
-	$(BIN)/pytest -q -rs
+	$(BIN)/pytest -q -rsfE --numprocesses 2 --dist loadfile
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -17,6 +17,8 @@ settings.load_profile("seeded")
 
 for name in [name for name in os.environ if name.startswith("ABBE_")]:
     del os.environ[name]
+# The tests start many processes, which would each compile Abbe anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session")

@@ -52,7 +52,9 @@ def guarded(tmp_path_factory):
         yield server
 
 
-@pytest.mark.parametrize("key", [None, KEY[:-1], ENTRY.partition(":")[2]])
+@pytest.mark.parametrize(
+    "key", [None, KEY[:-1], ENTRY.partition(":")[2]], ids=lambda key: f"{len(key or '')} characters"
+)
 def test_a_missing_or_wrong_key_gets_nothing(guarded, key):
     assert len(ROUTES) > 10 and len(CALLS) > 15
     with guarded.http(headers={"Authorization": f"Bearer {key}"} if key else {}) as http:
