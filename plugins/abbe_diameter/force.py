@@ -5,11 +5,11 @@ import math
 from abbe.plugin import ArtefactModel, InputError, in_words, value_in
 from abbe_diameter.measurement import Kind, Probe, RoundMeasurement
 from abbe_geometry import Material, force_correction, line_contact, point_contact
+from abbe_geometry.contact import FORCE_LABEL, note_no_correction
 
 # How far a closure may be off: by the elastic constants, and for a line by the formula too.
 _POINT_DOUBT = 0.1
 _LINE_DOUBT = 0.3
-_LABEL = "Measuring force"
 
 
 def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
@@ -17,14 +17,12 @@ def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
     force = f"{in_words(given.force)}; " if given.force else ""
     if given.force_correction:
         model.add_input("δF", given.force_correction, "Correction to zero force")
-        model.details[_LABEL] = f"{force}corrected by the stated {in_words(given.force_correction)}"
+        model.details[FORCE_LABEL] = (
+            f"{force}corrected by the stated {in_words(given.force_correction)}"
+        )
         return " + δF"
     if given.force is None or not given.force.estimate:
-        model.details[_LABEL] = f"{force}no correction was applied"
-        if given.force is None:
-            model.warnings.append(
-                "No measuring force is stated, so the result is not corrected to zero force."
-            )
+        note_no_correction(model, given.force)
         return ""
     if given.probe is None:
         raise InputError("probe", "the force correction needs it; add it, or force_correction")
@@ -53,7 +51,7 @@ def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
     correction = force_correction(net, doubt, given.force, 1 if is_line else 2 / 3)
     model.add_input("δF", correction, "Correction to zero force")
     formula = "the line contact of Puttock and Thwaite" if is_line else "Hertz"
-    model.details[_LABEL] = (
+    model.details[FORCE_LABEL] = (
         f"{force}corrected to zero force by {1000 * net:+.3f} µm, after {formula}, for "
         f"{'one contact' if probe.contacts == 1 else 'two contacts'} of a {probe.shape} probe of "
         f"{probe.material} on {given.gauge_material}"

@@ -4,11 +4,11 @@ import math
 
 from abbe.plugin import ArtefactModel, InputError, in_words, value_in
 from abbe_geometry import force_correction, point_contact
+from abbe_geometry.contact import FORCE_LABEL, note_no_correction
 from abbe_thread_gauge.measurement import ThreadMeasurement
 
 # As a rectangular half-width, this gives the 0.02 µm on 0.24 µm of the guide's example 7.3.6.
 _DOUBT = 0.15
-_LABEL = "Measuring force"
 
 
 def ball_in_groove(force: float, compliance: float, ball: float, half_angle: float) -> float:
@@ -26,17 +26,15 @@ def add_force(
     if given.force_correction:
         model.add_input("A2", given.force_correction, "Correction to zero force")
         size = in_words(given.force_correction)
-        model.details[_LABEL] = f"{force}corrected to zero force by the stated {size}"
+        model.details[FORCE_LABEL] = f"{force}corrected to zero force by the stated {size}"
         return term
     if given.formula == "inch_c":
-        model.details[_LABEL] = f"{force}not corrected: the wires' size holds under the same load"
+        model.details[FORCE_LABEL] = (
+            f"{force}not corrected: the wires' size holds under the same load"
+        )
         return ""
     if given.force is None or not given.force.estimate:
-        model.details[_LABEL] = f"{force}no correction was applied"
-        if given.force is None:
-            model.warnings.append(
-                "No measuring force is stated, so the result is not corrected to zero force."
-            )
+        note_no_correction(model, given.force)
         return ""
     if given.over_wires or given.probe_shape == "wire":
         raise InputError(
@@ -59,7 +57,7 @@ def add_force(
     model.add_input(
         "A2", force_correction(closure, _DOUBT * closure, given.force), "Correction to zero force"
     )
-    model.details[_LABEL] = (
+    model.details[FORCE_LABEL] = (
         f"{force}corrected to zero force by {1000 * closure:.2f} µm, after Hertz, "
         f"for balls of {probe} on {gauge}"
     )

@@ -4,6 +4,7 @@ Fitting there keeps every digit far from the origin, and makes a fit independent
 """
 
 import math
+from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ Array = NDArray[np.float64]
 
 # Points that spread less than this fraction of their size across a direction do not span it.
 _FLAT = 1e-8
+_LONG = 3000
 
 
 class Cloud:
@@ -49,8 +51,12 @@ def lengths(vectors: Array) -> Array:
 
 
 def products(rows: Array) -> Array:
-    """rows @ rows.T. For a few long rows, this way is four times as fast."""
-    each: Array = np.vecdot(rows[..., :, None, :], rows[..., None, :, :])
+    """rows @ rows.T. For a few long rows, dot products are four times as fast as that."""
+    if rows.shape[-1] < _LONG:
+        return rows @ rows.mT
+    each = np.empty((len(rows), len(rows)))
+    for i, j in combinations_with_replacement(range(len(rows)), 2):
+        each[i, j] = each[j, i] = rows[i] @ rows[j]
     return each
 
 

@@ -7,8 +7,10 @@ import math
 
 from scipy.special import elliprd, elliprf
 
-from abbe.plugin import Quantity, uncertainty_in, value_in
+from abbe.plugin import ArtefactModel, Quantity, in_words, uncertainty_in, value_in
 from abbe.schema.quantity import Component
+
+FORCE_LABEL = "Measuring force"
 
 
 def point_contact(force: float, compliance: float, curvature_a: float, curvature_b: float) -> float:
@@ -55,3 +57,13 @@ def force_correction(
         Component(name="force", standard_uncertainty=1000 * relative * abs(closure)),
     ]
     return Quantity(value=1000 * closure, unit="um", components=components)
+
+
+def note_no_correction(model: ArtefactModel, force: Quantity | None) -> None:
+    """Say so on the certificate, and warn unless the request states a force of zero."""
+    stated = f"{in_words(force)}; " if force else ""
+    model.details[FORCE_LABEL] = f"{stated}no correction was applied"
+    if force is None:
+        model.warnings.append(
+            "No measuring force is stated, so the result is not corrected to zero force."
+        )

@@ -1,6 +1,7 @@
 """Orthogonal least squares: starting values, and the Gauss–Newton iteration from them."""
 
 import math
+from functools import reduce
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from abbe_geometry.elements import Cylinder, Element, Round
 E = TypeVar("E", bound=Element)
 
 _MOST_STEPS = 300
+_BLOCK = 16_000
 _SAMPLE = 150
 _DIRECTIONS = 400
 _STARTS = 5
@@ -20,10 +22,9 @@ _STARTS = 5
 
 def refine(element: E, points: Array, most_steps: int = _MOST_STEPS, tolerance: float = 1e-13) -> E:
     """Gauss–Newton, halving any step that makes the fit worse."""
-    distances, slopes = element.linearised(points)
-    cost, previous = float(distances @ distances), math.inf
+    (cost, normal, gradient), previous = _normal_equations(element, points), math.inf
     for _ in range(most_steps):
-        step = -inverse_normal(products(slopes)) @ (slopes @ distances)
+        step = -inverse_normal(normal) @ gradient
         size = float(np.abs(step).max())
         following = size * size / previous if previous < 1e-3 else size
         # On a short arc, rounding stops the steps from shrinking before they are this small.
@@ -31,12 +32,22 @@ def refine(element: E, points: Array, most_steps: int = _MOST_STEPS, tolerance: 
             return element.moved(step)
         for _ in range(40):
             trial = element.moved(step)
-            distances, slopes = trial.linearised(points)
-            if (trial_cost := float(distances @ distances)) <= cost * (1 + 1e-9) or size < 1e-6:
+            trial_cost, normal, gradient = _normal_equations(trial, points)
+            if trial_cost <= cost * (1 + 1e-9) or size < 1e-6:
                 break
             step /= 2
         element, cost, previous = trial, trial_cost, size
     raise InputError("points", "the fit does not settle; check that the points are of this shape")
+
+
+def _normal_equations(element: Element, points: Array) -> tuple[float, Array, Array]:
+    """dᵀd, JᵀJ and Jᵀd, summed in blocks that stay in the processor's cache."""
+    parts = []
+    for start in range(0, points.shape[1], _BLOCK):
+        distances, slopes = element.linearised(points[:, start : start + _BLOCK])
+        parts.append((float(distances @ distances), products(slopes), slopes @ distances))
+    costs, normals, gradients = zip(*parts, strict=True)
+    return sum(costs), reduce(np.add, normals), reduce(np.add, gradients)
 
 
 def inverse_normal(normal: Array) -> Array:
