@@ -55,6 +55,7 @@ SAME = {
     ),
     "units and k": "Lab,x / mm,U (k=2) / µm\nNORTH,5.3637,2\nSÜD,5.3642,1.5\n007,5.3646,2",
     "a row of units": "Lab,x,u\n,mm,μm\nNORTH,5.3637,1\nSÜD,5.3642,0.75\n007,5.3646,1",
+    "units twice": "Lab,x / mm,u (um)\n,mm,µm\nNORTH,5.3637,1\nSÜD,5.3642,0.75\n007,5.3646,1",
     "units in cells": (
         "lab,value,u\nNORTH,5.3637 mm,1 um\nSÜD,5364.2 µm,0.75 um\n007,5.3646 mm,1 um"
     ),
@@ -192,6 +193,11 @@ def test_a_budgets_fault_is_traced_to_its_row(client):
 )
 def test_tables_of_points(client, table):
     assert client.fit(table.encode(), shape="circle").diameter == approx(3)
+
+
+def test_a_row_of_units_must_agree_with_the_headings(client):
+    with refused("", "another unit than nm"):
+        client.compare(b"lab,x / mm,u / um\n,mm,nm\nA,1,1\nB,1,2")
 
 
 def test_a_trace_needs_its_header(client):

@@ -13,6 +13,7 @@ from typing import NamedTuple, NoReturn, TypeVar
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation
+from abbe.units import printed
 
 Cell = str | float | datetime.date
 """Only a workbook has cells that are not text."""
@@ -107,7 +108,7 @@ def _with_units(lines: Iterable[Line]) -> Iterator[Line]:
         if above and is_header and all(units) and len(line.cells) <= len(above.cells):
             named = iter(unit[1] for unit in units if unit)
             cells = [
-                cell if line.cell(n) == "" else f"{label(cell)} / {next(named)}"
+                cell if line.cell(n) == "" else _under(line, label(cell), next(named))
                 for n, cell in enumerate(above.cells)
             ]
             above = Line(line.number, cells)
@@ -118,6 +119,13 @@ def _with_units(lines: Iterable[Line]) -> Iterator[Line]:
     if above:
         yield above
     yield from rest
+
+
+def _under(line: Line, heading: str, unit: str) -> str:
+    own = re.search(rf"(?:[\[(/]| in ) *{_UNIT.pattern}$", heading)
+    if own and printed(own[1]) != printed(unit):
+        line.refuse(heading, f"the heading gives another unit than {unit}; remove one of them")
+    return heading if own else f"{heading} / {unit}"
 
 
 def tidy(text: str) -> str:
