@@ -12,7 +12,7 @@ from abbe import rpc
 from abbe.rpc import Call
 from abbe.schema import conformity, fit, geometry, http, statistics, uncertainty
 from abbe.schema.base import parse
-from abbe.schema.calibration import CalibrationRequest, EvaluationOptions
+from abbe.schema.calibration import CalibrationRequest
 from abbe.wire import from_message, to_message
 from abbe_gateway.batch import calibrate_batch
 from abbe_gateway.exchange import Exchange, aside, json_response, warnings_header
@@ -139,7 +139,9 @@ ROUTES = (
         _calibrate,
         uncertainty.Evaluation,
         CalibrationRequest,
-        Parameters((*_REPORTS, "dcc"), EvaluationOptions),
+        Parameters(
+            (*_REPORTS, "dcc"), CalibrationRequest, ("artefact", "measurement", "certificate")
+        ),
     ),
     Route(
         "/v1/calibrations/batch",

@@ -16,6 +16,12 @@ def add_force(model: ArtefactModel, given: RoundMeasurement, kind: Kind) -> str:
     """Add the correction δF if there is one. Gives its term in a diameter's equation."""
     force = f"{in_words(given.force)}; " if given.force else ""
     if given.force_correction:
+        outward = given.force_correction.estimate * (-1 if kind == "ring" else 1)
+        if outward < 0 and given.method == "direct":
+            model.warnings.append(
+                f"The force makes a {kind} read too {'large' if kind == 'ring' else 'small'}, and "
+                "the stated correction, which is added, makes that worse; check its sign."
+            )
         model.add_input("δF", given.force_correction, "Correction to zero force")
         model.details[FORCE_LABEL] = (
             f"{force}corrected by the stated {in_words(given.force_correction)}"

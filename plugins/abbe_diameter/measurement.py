@@ -104,7 +104,7 @@ class RoundMeasurement(Schema):
     force: Force | None = Field(None, description="The measuring force; 0 N for no correction.")
     probe: Probe | None = None
     force_correction: Length | None = Field(
-        None, description="Added to each diameter, in place of the computed correction."
+        None, description="Added to each diameter in place of the computed one; negative in a ring."
     )
     gauge_material: MaterialOrName | None = None
     standard_material: MaterialOrName | None = Field(None, description="Or of the machine's scale.")

@@ -99,14 +99,27 @@ def cylinder(points: Array) -> Cylinder:
     # With few points to spare, one cylinder can fit far better than another by chance.
     spare = sample.shape[1] - 5
     chance = math.sqrt(fdtri(spare, spare, 1 - 1e-5))
-    for scatter, other in found[1:]:
-        if scatter < chance * least + 1e-9 and abs(other.frame[:, 2] @ best.frame[:, 2]) < 0.999:
-            raise InputError(
-                "points",
-                "cylinders with different axes fit them about equally well; probe five or more "
-                "points in each of two or more sections",
-            )
+    rivals = (other for scatter, other in found[1:] if scatter < chance * least + 1e-9)
+    if _is_pinched(best, sample) or any(
+        abs(other.frame[:, 2] @ best.frame[:, 2]) < 0.999 for other in rivals
+    ):
+        raise InputError(
+            "points",
+            "cylinders with different axes fit them about equally well; probe five or more "
+            "points all round in each of three or more sections",
+        )
     return refine(best, points)
+
+
+def _is_pinched(fitted: Cylinder, points: Array) -> bool:
+    """Whether it touches the points in two narrow, opposite strips.
+
+    A cylinder that lies crosswise between two sections does. It hardly sees their radial scatter,
+    and so can fit them better than the true one.
+    """
+    normals = fitted.linearised(points)[1][:2]
+    spreads, axes = np.linalg.eigh(products(normals))
+    return bool(spreads[0] < 0.01 * spreads[1] and np.ptp(axes[:, 1] @ normals) > 1)
 
 
 def _promising_directions(points: Array) -> list[Array]:

@@ -72,6 +72,13 @@ def on_result(
     name = result.description or result.name
     if not result.standard_uncertainty:
         yield f"{name}: the uncertainty comes out as zero, which no measurement has."
+    for index, term in enumerate(propagated.own_curvature):
+        notable = abs(term) > 2 * _NOTABLE_CHANGE * propagated.standard_uncertainty**2
+        if notable and inputs.sources[index].distribution in _DOMINANT:
+            yield (
+                f"{name}: the second-order terms take {inputs.label(index)} as normal, which it is "
+                "not, and that matters here; check the uncertainty with Monte Carlo."
+            )
     if result.monte_carlo and result.monte_carlo.adopted:
         return
     if truncated(propagated.dof) < _FEW_DOF:

@@ -23,6 +23,8 @@ class Propagated(NamedTuple):
     first_order_variance: float
     standard_uncertainty: float
     dof: float
+    own_curvature: list[float]
+    """At order 2, each source's term with itself."""
 
 
 class Propagation(NamedTuple):
@@ -55,13 +57,14 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
         # What fully correlated inputs cancel leaves rounding noise, which is no uncertainty.
         if first < 1e-28 * _dot(contributions[row], contributions[row]):
             variance = first = 0.0
+        alone = higher.alone[row].tolist() if higher else []
         if higher:
             variance += float(higher.covariance[row, row])
             influence = (higher.influence[row] + terms).tolist()
         _check(output.name, values[row], gradients[row], variance)
         dof = _effective_dof(variance, influence, inputs)
         outputs.append(
-            Propagated(values[row], gradients[row], terms, first, math.sqrt(variance), dof)
+            Propagated(values[row], gradients[row], terms, first, math.sqrt(variance), dof, alone)
         )
 
     correlations = []

@@ -61,33 +61,39 @@ class _Equation:
     def on_floats(self, arguments: list[float]) -> float:
         """Plain Newton steps, as long as each brings F nearer zero; otherwise as on arrays."""
         x, *given = arguments
-        floor, least = 1e-3 * abs(x), math.inf
+        least = math.inf
         with suppress(ArithmeticError):
             for _ in range(_MOST_STEPS):
                 residual, slope = self._program.on_floats([x, *given])
                 if abs(residual) >= least:
                     break
-                least, step = abs(residual), residual / slope
-                if abs(step) <= _TOLERANCE * max(abs(x), floor):
+                step = residual / slope
+                if abs(step) <= _TOLERANCE * abs(x):
+                    if least == math.inf:
+                        break
                     return x - step
-                x -= step
+                x, least = x - step, abs(residual)
         return float(self.on_arrays(arguments))
 
     def on_arrays(self, arguments: list[Any]) -> Any:
         """Newton's method, halving any step that does not bring F nearer zero. NaN if it fails."""
         x, *given = (np.asarray(each, dtype=float) for each in arguments)
         trial = x
-        floor = 1e-3 * np.abs(x)
         least, step, root = np.asarray(np.inf), np.asarray(np.nan), np.asarray(np.nan)
         with np.errstate(all="ignore"):
-            for _ in range(_MOST_STEPS):
+            for count in range(_MOST_STEPS):
                 residual, slope = self._program.on_arrays([trial, *given])
                 better = (np.abs(residual) < least) & np.isfinite(slope)
                 x = np.where(better, trial, x)
                 least = np.where(better, np.abs(residual), least)
                 step = np.where(better, np.where(residual == 0, 0.0, residual / slope), step / 2)
                 trial = x - step
-                arrived = better & (np.abs(step) <= _TOLERANCE * np.maximum(np.abs(x), floor))
+                arrived = better & (np.abs(step) <= _TOLERANCE * np.abs(x))
+                if count == 0 and arrived.any():
+                    # At a pole the step is tiny too, but there F shrinks to the side.
+                    beside, _ = self._program.on_arrays([x * (1 + 1e3 * _TOLERANCE), *given])
+                    at_pole = arrived & (np.abs(beside) < least)
+                    step, trial = (np.where(at_pole, np.nan, each) for each in (step, trial))
                 root = np.where(arrived & np.isnan(root), trial, root)
                 if (stalled := np.isnan(root) & ~better).any():
                     (noise,) = self._noise.on_arrays([x, *given])

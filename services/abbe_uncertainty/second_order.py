@@ -20,6 +20,8 @@ class SecondOrder(NamedTuple):
     """What the terms add to the covariance of the outputs."""
     influence: Array
     """For each output, the terms that each source takes part in."""
+    alone: Array
+    """For each output, the terms of each source with itself. They hold for a normal one only."""
 
 
 def second_order(model: Model, inputs: Inputs, gradients: list[list[float]]) -> SecondOrder | None:
@@ -34,7 +36,9 @@ def second_order(model: Model, inputs: Inputs, gradients: list[list[float]]) -> 
         terms = second**2 / 2 + slopes[:, :, None] * third
         flat, mixed = second.reshape(len(slopes), -1), slopes @ third.sum(axis=2).T
         return SecondOrder(
-            (flat @ flat.T + mixed + mixed.T) / 2, terms.sum(axis=1) + terms.sum(axis=2)
+            (flat @ flat.T + mixed + mixed.T) / 2,
+            terms.sum(axis=1) + terms.sum(axis=2),
+            terms.diagonal(axis1=1, axis2=2),
         )
 
 

@@ -193,3 +193,17 @@ def test_degenerate_points_are_refused(shape, points, words):
 def test_an_arc_has_no_inscribed_circle():
     with refused("points", "all round"):
         run("circle", probed("circle", 0, arc=2), "maximum_inscribed")
+
+
+@pytest.mark.parametrize(("count", "arc", "length"), [(100, 45, 100), (8, 20, 25)])
+def test_two_short_arcs_never_give_the_cylinder_that_lies_across_them(client, count, arc, length):
+    def probed(heights):
+        t = np.radians(np.tile(np.linspace(0, arc, count), len(heights)))
+        r = np.random.default_rng(0).normal(10, 0.001, len(t))
+        points = np.column_stack([r * np.cos(t), r * np.sin(t), np.repeat(heights, count)])
+        return {"shape": "cylinder", "points": points.tolist()}
+
+    with refused("points", "three or more sections"):
+        client.fit(probed([0, length]))
+    found = client.fit(probed([0, length / 2, length]))
+    assert found.diameter == approx(20, abs=4 * found.diameter_uncertainty)

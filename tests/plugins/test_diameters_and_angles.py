@@ -140,3 +140,10 @@ def test_a_large_gap_between_the_positions_is_pointed_out(client, example):
 def test_refusals(client, example, artefact, changes, field):
     with refused(f"measurement.{field}"):
         client.calibrate(example(artefact, **changes))
+
+
+@pytest.mark.parametrize(("name", "right"), [("ring", -0.5), ("sphere", 0.5)])
+def test_a_stated_force_correction_of_the_wrong_sign_is_warned_of(client, example, name, right):
+    for size in (right, -right):
+        found = client.calibrate(example(name, force_correction=q(size, 0.1, "um")))
+        assert warned(found, "check its sign") == (size != right)

@@ -245,3 +245,9 @@ def test_left_out_terms_are_warned_of_exactly_when_they_change_u_by_a_fortieth(c
         outcomes.add(abs(ratio - 1) > 0.025)
         assert warned(first, "second-order terms") == (abs(ratio - 1) > 0.025)
     assert outcomes == {True, False}
+
+
+def test_second_order_warns_of_the_square_of_an_input_that_is_not_normal(client):
+    for equation, doubtful in (("y = a^2", True), ("y = a*b", False)):
+        found = client.budget(model(equation, {"order": 2}, a=q(0, half_width=1), b=q(0, 1)))
+        assert warned(found, "take a as normal") == doubtful

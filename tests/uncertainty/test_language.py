@@ -161,3 +161,16 @@ def test_a_root_that_is_tiny_beside_the_other_terms_is_found_in_every_trial(clie
     )
     assert (result.value, result.monte_carlo.undefined_trials) == (0, 0)
     assert result.standard_uncertainty == approx(math.hypot(1e-5, 1e-3 / 200))
+
+
+def test_solve_takes_no_pole_for_a_root_and_finds_a_tiny_one(client):
+    for equation in ("x = solve(1/cos(x) = a, 90[deg])", "x = solve(tan(x) - x = a, pi/2)"):
+        with refused("model", "does not converge"):
+            client.budget(model(equation, a=q(2, 0.001)))
+    for equation, a, root in (
+        ("x^2 = a, 1", 1e-26, 1e-13),
+        ("sin(x) = a, 1", 0, 0),
+        ("sin(x) = a, pi", 0, math.pi),
+    ):
+        found = client.budget(model(f"x = solve({equation})", a=q(a, 1e-28))).results[0]
+        assert found.value == approx(root, rel=1e-12, abs=1e-40)

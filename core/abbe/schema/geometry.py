@@ -35,7 +35,11 @@ class GetArtefactRequest(Schema):
 
 
 class Figure(Schema):
-    """One known figure, at a path such as "results/pitch_diameter/value"."""
+    """One known figure, at a path such as "results/pitch_diameter/value".
+
+    The result must lie within `tolerance` of the `printed` figure. Where that is a misprint, give
+    the right one as `expected`, and the reason as `note`.
+    """
 
     path: str
     printed: str = ""

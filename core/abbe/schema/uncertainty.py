@@ -41,7 +41,11 @@ class InputGroup(Schema):
 
 
 class Output(Schema):
-    """A quantity to report: the name that an equation defines, its unit and what it is."""
+    """A quantity to report: the name that an equation defines, its unit and what it is.
+
+    A certificate prints the `description`. The `specification` has the result's own limits. Limits
+    that a request states pass over an `auxiliary` output, unless they name it.
+    """
 
     name: Name
     unit: Text = ""
