@@ -4,19 +4,13 @@ import asyncio
 import logging
 import os
 import ssl
-from importlib import import_module
 
 import httpx
 
 from abbe.client import Client
 from abbe.errors import InputError
-from abbe.rpc import Handlers
 from abbe.settings import Settings, load_settings
-
-
-def handlers_of(service: str) -> Handlers:
-    handlers: Handlers = import_module(f"abbe_{service}.service").handlers()
-    return handlers
+from abbe_cli.worker import handlers_of
 
 
 def connect(url: str | None = None) -> Client:

@@ -10,11 +10,11 @@ from typing import NoReturn
 from abbe.access import check_exposure
 from abbe.errors import InputError, ServiceError
 from abbe.logs import log_as_json
+from abbe.rpc import SERVICES
 from abbe.settings import FIRST_GRPC_PORT, Settings, load_settings
 from abbe_cli.supervisor import Supervisor
 from abbe_cli.worker import address, run_service, spare_the_collector
 
-SERVICES = ("geometry", "uncertainty", "statistics", "reporting")
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -26,7 +26,7 @@ def serve(service: str | None, host: str, port: int, grpc_port: int | None) -> N
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _leave)
     if service in SERVICES:
-        own = FIRST_GRPC_PORT + SERVICES.index(service) if grpc_port is None else grpc_port
+        own = FIRST_GRPC_PORT + list(SERVICES).index(service) if grpc_port is None else grpc_port
         _listen(host, own, "--grpc-port").close()
         run_service(service, host, own, lambda bound: _say(service, address(host, bound)))
         return

@@ -6,14 +6,21 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from importlib import import_module
 
 from abbe.errors import AbbeError
 from abbe.logs import log_as_json
+from abbe.rpc import Handlers
 from abbe.settings import load_settings
 
 
 def address(host: str, port: int) -> str:
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def handlers_of(service: str) -> Handlers:
+    handlers: Handlers = import_module(f"abbe_{service}.service").handlers()
+    return handlers
 
 
 def spare_the_collector() -> None:
@@ -24,12 +31,10 @@ def spare_the_collector() -> None:
 
 def run_service(service: str, host: str, port: int, announce: Callable[[int], None]) -> None:
     """Serve until a signal comes, and then let the calls under way finish."""
-    from importlib import import_module
-
     from abbe.serving import Server
     from abbe.units import parse_unit
 
-    handlers = import_module(f"abbe_{service}.service").handlers()
+    handlers = handlers_of(service)
     if service in ("geometry", "uncertainty"):
         parse_unit("mm")  # So that the first request does not wait for the units to load.
     stopping = threading.Event()

@@ -74,13 +74,14 @@ async def _compare(exchange: Exchange) -> Response:
     upload = await exchange.upload(
         lambda grids, file, into: read_comparison(grids, file, into, needs_dates())
     )
-    request = await exchange.message(rpc.COMPARE, upload, statistics.ComparisonInput)
     if exchange.query.format == "request":
-        checked = await aside(
-            len(exchange.content), lambda: parse(statistics.ComparisonInput, upload.data)
-        )
+        with upload.located():
+            checked = await aside(
+                len(exchange.content), lambda: parse(statistics.ComparisonInput, upload.data)
+            )
         content = checked.model_dump_json(exclude_defaults=True)
         return Response(content, 200, warnings_header(upload.warnings), "application/json")
+    request = await exchange.message(rpc.COMPARE, upload, statistics.ComparisonInput)
     with upload.located():
         comparison = await exchange.call(rpc.COMPARE, request)
     if exchange.query.format == "json":

@@ -18,7 +18,7 @@ from abbe_reporting.document import (
     paragraph,
     table,
 )
-from abbe_reporting.results import result_blocks, title_of
+from abbe_reporting.results import result_blocks
 
 _SHORT = {"rectangular": "rect.", "triangular": "triang.", "curvilinear_trapezoid": "curv. trap."}
 
@@ -67,7 +67,7 @@ def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
 
 def budget_section(result: Result) -> Iterator[Block]:
     unit, factor = numbers.finer(result.unit)
-    yield heading(f"Budget: {title_of(result)}", 2)
+    yield heading(f"Budget: {result.title}", 2)
     columns = [
         Column("Input", "wide"),
         Column("Estimate", "statement"),
@@ -147,7 +147,7 @@ def _monte_carlo(result: Result, trials: MonteCarloResult) -> Block:
         for each in (trials.mean, trials.standard_uncertainty, trials.low, trials.high)
     )
     words = (
-        f"{title_of(result)} by Monte Carlo, {trials.trials:,} trials with seed "
+        f"{result.title} by Monte Carlo, {trials.trials:,} trials with seed "
         f"{trials.seed}: mean {mean}, standard "
         f"uncertainty {u}, {trials.interval} interval from {low} to {high}"
         f"{f', all in {printed(result.unit)}' if result.unit else ''}. "

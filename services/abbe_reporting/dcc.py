@@ -13,7 +13,6 @@ from abbe_reporting.certificate import SCOPE
 from abbe_reporting.completeness import Certified
 from abbe_reporting.dsi import NON_SI, in_dsi
 from abbe_reporting.numbers import fixed
-from abbe_reporting.results import title_of
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si"}
 _VERDICTS = {
@@ -165,9 +164,7 @@ def _measurement(measurement: Element, certified: Certified) -> None:
         _text(_add(_named(conditions, "influenceCondition", name), "data"), "text", text)
     results = _add(measurement, "results")
     for result in certified.evaluation.results:
-        data = _add(
-            _named(results, "result", title_of(result), refType=f"abbe_{result.name}"), "data"
-        )
+        data = _add(_named(results, "result", result.title, refType=f"abbe_{result.name}"), "data")
         quantity = _add(data, "quantity", refType="basic_measuredValue")
         _real(quantity, Decimal(result.rounded_value), result.unit, result)
         if result.decision:

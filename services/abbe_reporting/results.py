@@ -8,10 +8,6 @@ from abbe_reporting import numbers
 from abbe_reporting.document import Block, Column, Strong, heading, paragraph, table
 
 
-def title_of(result: Result) -> str:
-    return result.description or result.name
-
-
 def result_blocks(results: list[Result]) -> Iterator[Block]:
     yield heading("Results")
     columns = [
@@ -22,7 +18,7 @@ def result_blocks(results: list[Result]) -> Iterator[Block]:
     ]
     rows = [
         [
-            title_of(result),
+            result.title,
             Strong(result.statement),
             numbers.fixed(result.coverage_factor, 2),
             numbers.coverage(result.coverage_probability),
@@ -46,7 +42,7 @@ def _notes(results: list[Result]) -> Iterator[str]:
             value, expanded = map(
                 numbers.sexagesimal, (result.rounded_value, result.rounded_uncertainty)
             )
-            yield f"{title_of(result)}, in other units: {value} ± {expanded}.".replace(
+            yield f"{result.title}, in other units: {value} ± {expanded}.".replace(
                 " ± ", "\u00a0±\u00a0"
             )
 
@@ -71,7 +67,7 @@ def _decisions(results: list[Result]) -> Iterator[Block]:
         places = max(least, *(min(numbers.places_in(x or 0), least + 2) for x in limits))
         rows.append(
             [
-                title_of(result),
+                result.title,
                 *(numbers.fixed(limit, places) for limit in limits),
                 printed(decision.unit),
                 Strong(decision.verdict.replace("_", " ")),

@@ -28,8 +28,9 @@ class Dataset:
             or request.estimator
             or ("reference_lab" if request.reference_lab else "weighted_mean")
         )
-        is_mean = self.estimator in ("weighted_mean", "mean")
-        self.exclusion: Exclusion = request.exclusion or ("birge" if is_mean else "none")
+        self.is_mean = self.estimator in ("weighted_mean", "mean")
+        """Whether the reference value is the very mean that the consistency is tested about."""
+        self.exclusion: Exclusion = request.exclusion or ("birge" if self.is_mean else "none")
         self.centre = statistics.median(row.value for row in rows)
         self.scale = statistics.median(row.uncertainty for row in rows)
         self.candidates: Mask = np.array([row.given.include for row in rows])

@@ -64,8 +64,7 @@ def _en(data: Dataset, state: Check, instability: float) -> Array:
     """The rule `en` goes by the En that is reported, the others by that of the mean they test."""
     if data.exclusion != "en":
         return state.fit.en
-    tested = data.estimator in ("weighted_mean", "mean")
-    fit = state.fit if tested else estimate(data, data.estimator, state.used)
+    fit = state.fit if data.is_mean else estimate(data, data.estimator, state.used)
     return replace(fit, deviation_variances=fit.deviation_variances + instability**2).en
 
 

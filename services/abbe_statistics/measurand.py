@@ -117,8 +117,7 @@ def _evaluate(
         if len(data.loops) == 1:
             internal = data.scale * math.sqrt(final.fit.parameter_variances[0])
             measurand.external_uncertainty = statistics.birge_ratio * internal
-    tested = data.estimator in ("weighted_mean", "mean")
-    fit = checks[-1].fit if tested else estimate(data, data.estimator, used)
+    fit = checks[-1].fit if data.is_mean else estimate(data, data.estimator, used)
     included = reference_lab(data) if data.estimator == "reference_lab" else used
     for result, inside, dropped in zip(results, included, data.candidates & ~used, strict=True):
         result.included, result.excluded = bool(inside), bool(dropped)

@@ -69,7 +69,7 @@ def on_result(
     inputs: Inputs,
     request: BudgetRequest,
 ) -> Iterator[str]:
-    name = result.description or result.name
+    name = result.title
     if not result.standard_uncertainty:
         yield f"{name}: the uncertainty comes out as zero, which no measurement has."
     for index, term in enumerate(propagated.own_curvature):
@@ -105,7 +105,7 @@ def on_result(
 
 def on_second_order(result: Result, output: ModelOutput, extra: float) -> Iterator[str]:
     """`extra` is the variance that was left out, in SI units."""
-    name, first = result.description or result.name, result.standard_uncertainty * output.unit.scale
+    name, first = result.title, result.standard_uncertainty * output.unit.scale
     if not math.isfinite(extra):
         yield f"{name}: the second-order terms could not be checked; check with Monte Carlo."
     elif first**2 + extra < 0:

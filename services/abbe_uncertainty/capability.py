@@ -18,7 +18,7 @@ def applies_to(capability: Capability, name: str, unit: Unit) -> bool:
 
 def apply_floor(capability: Capability, result: Result, unit: Unit) -> tuple[float, list[str]]:
     """Raise the result's uncertainty to the capability. Gives that floor, in the result's unit."""
-    name = result.description or result.name
+    name = result.title
     with within("unit"):
         if unit.symbol and not capability.unit:
             raise InputError("", f"say which unit the capability is in, such as {unit.symbol!r}")

@@ -152,7 +152,7 @@ def _report(result: Result, unit: Unit, request: BudgetRequest) -> list[str]:
     result.statement = statement(result.rounded_value, result.rounded_uncertainty, result.unit)
     if 0 < result.standard_uncertainty < 1e-13 * abs(result.value or 0):
         warnings.append(
-            f"{result.description or result.name}: the uncertainty is near the limit of double "
+            f"{result.title}: the uncertainty is near the limit of double "
             "precision for this value; model the deviation from a nominal value instead."
         )
     return warnings

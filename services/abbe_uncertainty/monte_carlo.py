@@ -21,7 +21,7 @@ def summarise(
     result: Result, values: Array, trials: int, options: MonteCarloOptions
 ) -> tuple[MonteCarloResult, list[str]]:
     """`values` are the defined trials, `in_order`; `result` is the one by the GUM."""
-    name, undefined = result.description or result.name, trials - len(values)
+    name, undefined = result.title, trials - len(values)
     if undefined > trials / 2:
         raise InputError(
             "monte_carlo",
@@ -89,7 +89,7 @@ def adopt(result: Result, summary: MonteCarloResult) -> list[str]:
     result.coverage_factor = result.expanded_uncertainty / result.standard_uncertainty
     if abs(above - below) > 0.1 * result.expanded_uncertainty:
         return [
-            f"{result.description or result.name}: the Monte Carlo interval is not centred on the "
+            f"{result.title}: the Monte Carlo interval is not centred on the "
             "value. U reaches its farther end, so value ± U covers more than the stated "
             "probability."
         ]

@@ -1,6 +1,7 @@
 """Runs nodes of a graph, on floats or on arrays."""
 
 from collections.abc import Callable, Sequence
+from math import isfinite
 from operator import itemgetter
 from typing import Any
 
@@ -58,7 +59,7 @@ class Program:
                 result = function(slots[a], slots[b]) if b is not None else function(a(slots))
             except UNDEFINED:
                 raise UndefinedError(node) from None
-            if result - result:  # NaN, unless the result is finite.
+            if not isfinite(result):
                 raise UndefinedError(node)
             slots[target] = result
         return [slots[each] for each in self._outputs]

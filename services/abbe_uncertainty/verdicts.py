@@ -64,4 +64,4 @@ def judge(result: Result, rule: Rule, source: str, trials: Array | None) -> list
 
     result.decision = decide(rule, value, result.expanded_uncertainty, below)
     result.decision.limits_source = source
-    return [f"{result.description or result.name}: {each}" for each in result.decision.warnings]
+    return [f"{result.title}: {each}" for each in result.decision.warnings]

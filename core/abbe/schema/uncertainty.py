@@ -171,6 +171,11 @@ class Result(Schema):
     rounded_value: Rounded = ""
     rounded_uncertainty: Rounded = ""
 
+    @property
+    def title(self) -> str:
+        """What a message or a document calls it."""
+        return self.description or self.name
+
 
 class Evaluation(Schema):
     """The results of a model."""
