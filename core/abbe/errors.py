@@ -96,6 +96,10 @@ class CancelledError(AbbeError):
     """The caller no longer waits for the result."""
 
 
+class BusyError(AbbeError):
+    """This process has no room for the request now. Another replica may, or this one later."""
+
+
 class within:
     """`with within(path)` puts the path before the field of any refusal that the block raises."""
 

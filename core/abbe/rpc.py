@@ -27,9 +27,8 @@ _HEAVY_BYTES = 20_000
 
 Request = TypeVar("Request", bound=BaseModel)
 Reply = TypeVar("Reply", bound=BaseModel)
-IsActive = Callable[[], bool]
-Handler = Callable[[Any, IsActive], BaseModel]
-"""Takes the checked request, and a function that says whether the caller still waits."""
+Handler = Callable[[Any], BaseModel]
+"""Takes the checked request."""
 
 
 @dataclass(frozen=True)
@@ -64,11 +63,11 @@ class Call(Generic[Request, Reply]):
             return message.HasField("monte_carlo") or message.ByteSize() > _HEAVY_BYTES
         return self.name in ("EvaluateBatch", "Compare") or message.ByteSize() > _HEAVY_BYTES
 
-    def answer(self, handler: Handler, message: Message, is_active: IsActive) -> Message:
+    def answer(self, handler: Handler, message: Message) -> Message:
         """Check a request and run its handler. An unforeseen fault is logged, not passed on."""
         try:
             refuse_unknown_fields(message)
-            reply = handler(from_message(self.request, message), is_active)
+            reply = handler(from_message(self.request, message))
             return to_message(self.reply_message, reply)
         except AbbeError:
             raise

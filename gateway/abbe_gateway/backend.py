@@ -131,7 +131,7 @@ class LocalBackend:
         self._printers = ThreadPoolExecutor(cores() + 1)
 
     async def send(self, call: Call[Any, Any], message: Message) -> Message:
-        answer = partial(call.answer, self._handlers(call.service)[call], message, lambda: True)
+        answer = partial(call.answer, self._handlers(call.service)[call], message)
         if call is not RENDER_CERTIFICATE:
             return answer()
         # The typesetter works outside Python, so a batch's certificates can use every core.

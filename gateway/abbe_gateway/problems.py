@@ -8,6 +8,8 @@ from fastapi import Response
 from abbe.errors import (
     AbbeError,
     AccessError,
+    BusyError,
+    CancelledError,
     ForbiddenError,
     InputError,
     LimitError,
@@ -24,6 +26,8 @@ _STATUSES = {
     InputError: 422,
     ForbiddenError: 403,
     AccessError: 401,
+    BusyError: 503,
+    CancelledError: 504,
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 

@@ -14,12 +14,13 @@ from grpc_reflection.v1alpha import reflection
 
 from abbe import limits
 from abbe.cores import cores
-from abbe.errors import AbbeError, AccessError, CancelledError, InputError, ServiceError
-from abbe.rpc import SERVICES, Call, Handler, Handlers, IsActive
+from abbe.errors import AbbeError, AccessError, BusyError, InputError, ServiceError
+from abbe.rpc import SERVICES, Call, Handler, Handlers
 from abbe.settings import Settings
 from abbe.transport.access import Keys, current_caller
 from abbe.transport.logs import REQUEST_ID_HEADER, adopt_request_id, log
 from abbe.transport.status import to_status
+from abbe.work import stop_if_abandoned, working
 
 _OPTIONS = [
     # Otherwise two servers share a port in silence.
@@ -88,8 +89,8 @@ class Server:
                     message = call.request_message.FromString(content)
                 except DecodeError:
                     raise InputError("", "the message is damaged or nested too deeply") from None
-                with self._load.turn(call.is_heavy(message), is_active):
-                    return call.answer(handler, message, is_active).SerializeToString()
+                with working(is_active), self._load.turn(call.is_heavy(message)):
+                    return call.answer(handler, message).SerializeToString()
             except AbbeError as error:
                 status = to_status(error)
                 outcome = status.code.name
@@ -117,15 +118,14 @@ class _Load:
         self._cores = threading.Semaphore(max(2, cores()) + waiting)
 
     @contextmanager
-    def turn(self, heavy: bool, is_active: IsActive) -> Iterator[None]:
+    def turn(self, heavy: bool) -> Iterator[None]:
         with self._place(self._calls):
             if not heavy:
                 yield
                 return
             with self._place(self._heavy):
                 while not self._cores.acquire(timeout=0.1):
-                    if not is_active():
-                        raise CancelledError
+                    stop_if_abandoned()
                 try:
                     yield
                 finally:
@@ -134,7 +134,7 @@ class _Load:
     @contextmanager
     def _place(self, places: threading.Semaphore) -> Iterator[None]:
         if not places.acquire(blocking=False):
-            raise ServiceError(f"the {self._service} service is busy; try again", 503)
+            raise BusyError(f"the {self._service} service is busy; try again")
         try:
             yield
         finally:

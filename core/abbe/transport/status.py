@@ -10,6 +10,7 @@ from abbe import limits
 from abbe.errors import (
     AbbeError,
     AccessError,
+    BusyError,
     CancelledError,
     ForbiddenError,
     InputError,
@@ -49,8 +50,9 @@ def _failure_code(error: AbbeError) -> grpc.StatusCode:
         return grpc.StatusCode.UNAUTHENTICATED
     if isinstance(error, CancelledError):
         return grpc.StatusCode.DEADLINE_EXCEEDED
-    busy = isinstance(error, ServiceError) and error.status == 503
-    return grpc.StatusCode.UNAVAILABLE if busy else grpc.StatusCode.INTERNAL
+    if isinstance(error, BusyError):
+        return grpc.StatusCode.UNAVAILABLE
+    return grpc.StatusCode.INTERNAL
 
 
 def from_status(service: str, error: grpc.aio.AioRpcError) -> AbbeError:

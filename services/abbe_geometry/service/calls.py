@@ -11,9 +11,9 @@ from abbe_geometry.service.host.registry import Registry
 def handlers() -> rpc.Handlers:
     registry = Registry()
     return {
-        rpc.LIST_ARTEFACTS: lambda _, __: summaries(registry),
-        rpc.GET_ARTEFACT: lambda request, _: describe(registry, request.name),
-        rpc.BUILD_MODEL: lambda request, is_active: build_model(registry, request, is_active),
-        rpc.BUILD_MODELS: lambda batch, is_active: build_models(registry, batch, is_active),
-        rpc.FIT_SHAPE: lambda request, _: fit(request),
+        rpc.LIST_ARTEFACTS: lambda _: summaries(registry),
+        rpc.GET_ARTEFACT: lambda request: describe(registry, request.name),
+        rpc.BUILD_MODEL: lambda request: build_model(registry, request),
+        rpc.BUILD_MODELS: lambda batch: build_models(registry, batch),
+        rpc.FIT_SHAPE: fit,
     }

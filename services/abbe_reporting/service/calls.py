@@ -14,9 +14,9 @@ def handlers() -> rpc.Handlers:
         load_laboratory(settings.laboratory_file), settings.font_folder, load_signing_key(settings)
     )
     return {
-        rpc.RENDER_CERTIFICATE: lambda evaluation, _: printer.certificate(evaluation),
-        rpc.RENDER_BUDGET_REPORT: lambda evaluation, _: printer.budget_report(evaluation),
-        rpc.RENDER_RESULTS_TABLE: lambda batch, _: printer.results_table(batch),
-        rpc.RENDER_COMPARISON_REPORT: lambda comparison, _: printer.comparison_report(comparison),
-        rpc.VERIFY_CERTIFICATE: lambda request, _: verify(request, settings.font_folder),
+        rpc.RENDER_CERTIFICATE: printer.certificate,
+        rpc.RENDER_BUDGET_REPORT: printer.budget_report,
+        rpc.RENDER_RESULTS_TABLE: printer.results_table,
+        rpc.RENDER_COMPARISON_REPORT: printer.comparison_report,
+        rpc.VERIFY_CERTIFICATE: lambda request: verify(request, settings.font_folder),
     }

@@ -1,13 +1,13 @@
 """Whether a result supports the capability that its laboratory claims."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache
 
-from abbe.errors import CancelledError
 from abbe.methods.consistency import COVERAGE_FACTOR, ROUNDING, above_one
+from abbe.work import stop_if_abandoned
 from abbe_statistics.estimators import estimate, weighted_estimate
 from abbe_statistics.fitting.least_squares import Array, Fit, Mask, own_weights
 from abbe_statistics.fitting.roots import root
@@ -35,7 +35,7 @@ class Unjudged(Enum):
 
 
 def judge_claims(
-    votes: Votes, used: Mask, claims: Mapping[int, float], is_active: Callable[[], bool]
+    votes: Votes, used: Mask, claims: Mapping[int, float]
 ) -> dict[int, Judgement | Unjudged]:
     """A result supports no less than it reported, and no less than would bring |En| to 1.
 
@@ -56,7 +56,7 @@ def judge_claims(
         elif fit.weights is not None and _is_plain_weighted_mean(votes):
             factor = _factor_in_closed_form(votes, fit, fit.weights, index)
         else:
-            factor = _factor_by_search(votes, used, index, is_active)
+            factor = _factor_by_search(votes, used, index)
         if factor is None:
             judgements[index] = Unjudged.EN_STAYS_ABOVE_ONE
             continue
@@ -96,9 +96,7 @@ def _factor_in_closed_form(votes: Votes, fit: Fit, weights: Array, index: int) -
     return math.sqrt(1 + lacking / results.variances[index])
 
 
-def _factor_by_search(
-    votes: Votes, used: Mask, index: int, is_active: Callable[[], bool]
-) -> float | None:
+def _factor_by_search(votes: Votes, used: Mask, index: int) -> float | None:
     """The factor on a laboratory's uncertainties that gives one of its results |En| = 1.
 
     The measurand is evaluated anew for each trial factor, with the same votes included.
@@ -107,8 +105,7 @@ def _factor_by_search(
 
     @cache
     def excess(factor: float) -> float:
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         data = votes.data.with_larger_uncertainty(votes.data.rows[index].laboratory, factor)
         en = _tested_fit(Votes(data, votes.estimator, votes.instability), used).en[index]
         return abs(float(en)) - 1

@@ -1,6 +1,5 @@
 """From a measurand's votes to its reference value and its degrees of equivalence."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from abbe_statistics.equivalence.degrees import Degree, degrees
@@ -23,9 +22,9 @@ class Evaluation:
     """By the rule. A result that the pilot keeps out is neither included nor excluded."""
 
 
-def evaluate(votes: Votes, is_active: Callable[[], bool]) -> Evaluation:
+def evaluate(votes: Votes) -> Evaluation:
     """Exclude by the rule, then estimate. The votes must be enough for a reference value."""
-    screening = Screening(votes, is_active)
+    screening = Screening(votes)
     fit = estimate(votes, screening.used)
     return Evaluation(
         screening=screening,

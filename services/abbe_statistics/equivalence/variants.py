@@ -1,11 +1,10 @@
 """Other degrees of equivalence than the evaluation's own, each in the order of the dataset."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from abbe.errors import CancelledError
+from abbe.work import stop_if_abandoned
 from abbe_statistics.equivalence.degrees import Degree, degrees
 from abbe_statistics.equivalence.evaluation import Evaluation
 from abbe_statistics.estimators import estimate
@@ -26,7 +25,7 @@ def before_exclusion(votes: Votes) -> list[Degree]:
     return _degrees(votes, estimate(votes, votes.candidates))
 
 
-def leave_one_out(evaluation: Evaluation, is_active: Callable[[], bool]) -> list[Degree | None]:
+def leave_one_out(evaluation: Evaluation) -> list[Degree | None]:
     """Each result against the reference value of the other laboratories that are included.
 
     The estimator starts anew, with its τ, but the rule of exclusion does not. All of a
@@ -36,8 +35,7 @@ def leave_one_out(evaluation: Evaluation, is_active: Callable[[], bool]) -> list
     included = votes.included(used)
     found: list[Degree | None] = list(evaluation.degrees)
     for laboratory in {votes.rows[vote].laboratory for vote in np.flatnonzero(included).tolist()}:
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         own = np.array([row.laboratory == laboratory for row in votes.rows])
         from_others: list[Degree] | list[None] = [None] * len(found)
         if _are_enough(votes, included & ~own):

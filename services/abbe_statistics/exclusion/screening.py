@@ -1,12 +1,11 @@
 """Dropping discrepant results by a rule, with a record of each step."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from abbe.errors import CancelledError
 from abbe.methods.consistency import Statistic
+from abbe.work import stop_if_abandoned
 from abbe_statistics.estimators import estimate
 from abbe_statistics.exclusion import rules
 from abbe_statistics.exclusion.consistency import Check, Statistics
@@ -48,13 +47,12 @@ class Screening:
     that pass, and that correlations join, are then screened together.
     """
 
-    def __init__(self, votes: Votes, is_active: Callable[[], bool]) -> None:
+    def __init__(self, votes: Votes) -> None:
         self.votes = votes
         self.used = votes.candidates
         self.steps: list[Step] = []
         self.ties: list[Tie] = []
         self._checks: dict[tuple[tuple[str, ...], bytes], Check] = {}
-        self._is_active = is_active
         self._droppable = votes.candidates
         if votes.rule.searches_subsets and self.final.is_possible:
             self._droppable = votes.candidates & ~self._best_subset()
@@ -121,7 +119,8 @@ class Screening:
 
     def _screen(self, loops: list[str]) -> str | None:
         """Drop until the test is passed. Gives the loop, if one must keep its worst result."""
-        while self._is_active():
+        while True:
+            stop_if_abandoned()
             before = self.check(loops)
             if not before.is_possible or rules.passes_rule(before):
                 return None
@@ -136,7 +135,6 @@ class Screening:
             self.used = kept
             self._checks[tuple(loops), kept.tobytes()] = after
             self._record(worst, before, after)
-        raise CancelledError
 
     def _worst(self, check: Check) -> Mask:
         """The vote, or all the votes of one laboratory, whose removal lowers χ² most.

@@ -3,8 +3,6 @@
 Each function fills in `results`, which are in the order of the dataset.
 """
 
-from collections.abc import Callable
-
 from abbe.schema.statistics import Claim, Deviation, Equivalence, Link, LinkedEquivalence
 from abbe_statistics.equivalence import variants
 from abbe_statistics.equivalence.claims import Judgement, Unjudged, judge_claims
@@ -69,7 +67,6 @@ def add_claims(
     reported: Reported,
     votes: Votes,
     used: Mask,
-    is_active: Callable[[], bool],
 ) -> list[str]:
     """Gives warnings."""
     claims = {}
@@ -80,7 +77,7 @@ def add_claims(
     if not claims:
         return []
     warnings = []
-    for index, judgement in judge_claims(votes, used, claims, is_active).items():
+    for index, judgement in judge_claims(votes, used, claims).items():
         if isinstance(judgement, Judgement):
             results[index].claim = Claim(**vars(judgement))
         else:
@@ -93,7 +90,6 @@ def add_variants(
     results: list[Equivalence],
     evaluation: Evaluation,
     leaves_one_out: bool,
-    is_active: Callable[[], bool],
 ) -> list[str]:
     """The degrees of equivalence without τ, before exclusion and by leaving one out; warnings."""
     votes = evaluation.screening.votes
@@ -105,7 +101,7 @@ def add_variants(
             result.en_before_exclusion = degree.en
     if not leaves_one_out:
         return []
-    from_others = variants.leave_one_out(evaluation, is_active)
+    from_others = variants.leave_one_out(evaluation)
     for result, found in zip(results, from_others, strict=True):
         result.leave_one_out = _deviation(found) if found else None
     if all(from_others) or votes.estimator.is_assigned:

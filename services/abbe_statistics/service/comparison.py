@@ -1,12 +1,13 @@
 """A whole comparison: its options checked, each measurand evaluated, each laboratory summed up."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from abbe import limits
-from abbe.errors import CancelledError, InputError, LimitError, did_you_mean
+from abbe.errors import InputError, LimitError, did_you_mean
 from abbe.methods.estimators import ASSIGNED_VALUE, ESTIMATORS
 from abbe.schema.statistics import Comparison, ComparisonInput, ComparisonRequest, Measurand
+from abbe.work import stop_if_abandoned
 from abbe_statistics.service.blinding import under_codes
 from abbe_statistics.service.choice import choose_estimator
 from abbe_statistics.service.measurand import evaluate_measurand
@@ -27,21 +28,19 @@ from abbe_statistics.service.wording.notes import Note, Varying, as_sentences
 _FEW_CENSORED = 0.1
 
 
-def compare(request: ComparisonInput, is_active: Callable[[], bool] = lambda: True) -> Comparison:
-    """Evaluate every measurand. The work stops once `is_active` says no."""
+def compare(request: ComparisonInput) -> Comparison:
+    """Evaluate every measurand."""
     _check_names(request)
     on_labels = label_warnings(request)
     if request.participant:
-        return own_copy(request, _evaluated(request, is_active), _general(request, on_labels))
+        return own_copy(request, _evaluated(request), _general(request, on_labels))
     if request.blind_key:
-        return under_codes(request, lambda coded: _compare(coded, on_labels, is_active))
-    return _compare(request, on_labels, is_active)
+        return under_codes(request, lambda coded: _compare(coded, on_labels))
+    return _compare(request, on_labels)
 
 
-def _compare(
-    request: ComparisonInput, on_labels: list[str], is_active: Callable[[], bool]
-) -> Comparison:
-    noted = _evaluated(request, is_active)
+def _compare(request: ComparisonInput, on_labels: list[str]) -> Comparison:
+    noted = _evaluated(request)
     measurands = [measurand for measurand, _ in noted]
     warnings = [*_general(request, on_labels), *as_sentences(noted)]
     laboratories = summaries(measurands)
@@ -68,9 +67,7 @@ def _general(request: ComparisonInput, on_labels: list[str]) -> list[str]:
     return [*earlier, *_on_options(request), *on_labels]
 
 
-def _evaluated(
-    request: ComparisonInput, is_active: Callable[[], bool]
-) -> list[tuple[Measurand, list[Note]]]:
+def _evaluated(request: ComparisonInput) -> list[tuple[Measurand, list[Note]]]:
     """Each measurand with its warnings."""
     groups = by_measurand(request)
     _check_work(request, groups)
@@ -80,12 +77,11 @@ def _evaluated(
     is_proficiency_test = request.scores or not _states_uncertainties(request)
     noted = []
     for positions in groups:
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         listed = read_measurand(request, positions)
         estimator, on_choice = choose_estimator(listed, is_proficiency_test)
         if listed.rows and all(row.uncertainty for row in listed.rows):
-            measurand, notes = evaluate_measurand(with_dataset(listed, estimator), is_active)
+            measurand, notes = evaluate_measurand(with_dataset(listed, estimator))
         else:
             measurand, notes = evaluate_unstated(listed, estimator)
         noted.append((measurand, [*on_choice, *_on_censored(measurand), *notes]))

@@ -1,7 +1,5 @@
 """The evaluation of one measurand, step by step."""
 
-from collections.abc import Callable
-
 from abbe.methods.estimators import ESTIMATORS
 from abbe.schema.statistics import Equivalence, Estimate, Measurand
 from abbe_statistics.equivalence import proficiency
@@ -22,9 +20,7 @@ from abbe_statistics.service.wording.decision_tree import add_advice
 from abbe_statistics.service.wording.notes import Note
 
 
-def evaluate_measurand(
-    reported: Reported, is_active: Callable[[], bool]
-) -> tuple[Measurand, list[Note]]:
+def evaluate_measurand(reported: Reported) -> tuple[Measurand, list[Note]]:
     """The evaluation, and its warnings."""
     request, data = reported.request, reported.data
     warnings = blunder_warnings(reported)
@@ -41,7 +37,7 @@ def evaluate_measurand(
         warnings.append(f"not evaluable: {reason}.")
         results = [replies.as_reported(row) for row in reported.rows]
     else:
-        evaluation = evaluate(votes, is_active)
+        evaluation = evaluate(votes)
         results = replies.as_evaluated(reported.rows, evaluation)
     measurand = Measurand(
         artefact=reported.first.artefact,
@@ -60,7 +56,7 @@ def evaluate_measurand(
     fit = None
     if evaluation:
         fit = evaluation.fit
-        warnings += _add_evaluation(measurand, results, reported, evaluation, is_active)
+        warnings += _add_evaluation(measurand, results, reported, evaluation)
     if request.pairs:
         measurand.pairs = replies.pairs(votes, fit)
     return measurand, warnings
@@ -71,7 +67,6 @@ def _add_evaluation(
     results: list[Equivalence],
     reported: Reported,
     evaluation: Evaluation,
-    is_active: Callable[[], bool],
 ) -> list[Note]:
     """Fill in the measurand, and its results' claims and scores. Gives warnings."""
     request, data = reported.request, reported.data
@@ -90,8 +85,8 @@ def _add_evaluation(
     if screening.final.is_possible:
         replies.add_consistency(measurand, screening)
     warnings = list(close_call_warnings(reported, screening.verdicts, evaluation.degrees))
-    warnings += add_claims(results, reported, votes, screening.used, is_active)
-    warnings += add_variants(results, evaluation, request.leave_one_out, is_active)
+    warnings += add_claims(results, reported, votes, screening.used)
+    warnings += add_variants(results, evaluation, request.leave_one_out)
     if request.scores:
         deviations = proficiency.laboratory_deviations(votes, fit)
         of_assigned = proficiency.assigned_uncertainties(votes, fit)
@@ -99,7 +94,7 @@ def _add_evaluation(
     if request.advice:
         warnings += add_advice(measurand, votes)
     if request.all_estimators:
-        measurand.estimates = _side_by_side(votes, is_active)
+        measurand.estimates = _side_by_side(votes)
         if all(ESTIMATORS[each.estimator].takes_correlations for each in measurand.estimates):
             warnings.append(
                 "the other estimators need two or more independent results of one value."
@@ -108,7 +103,7 @@ def _add_evaluation(
     return warnings
 
 
-def _side_by_side(chosen: Votes, is_active: Callable[[], bool]) -> list[Estimate]:
+def _side_by_side(chosen: Votes) -> list[Estimate]:
     """Each estimator that suits the results, with the exclusion that it would have alone."""
     data = chosen.data
     if not data.has_one_value:
@@ -120,7 +115,7 @@ def _side_by_side(chosen: Votes, is_active: Callable[[], bool]) -> list[Estimate
             continue
         if estimator.is_given and not data.options.assigned:
             continue
-        screening = Screening(votes, is_active)
+        screening = Screening(votes)
         fit = estimate(votes, screening.used)
         estimates.append(
             Estimate(

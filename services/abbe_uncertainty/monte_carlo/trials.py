@@ -5,15 +5,14 @@ So the trials are the same in any process and on any number of threads.
 """
 
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from abbe import limits
 from abbe.cores import cores
-from abbe.errors import CancelledError, InputError, LimitError
+from abbe.errors import InputError, LimitError
+from abbe.work import helping_threads, stop_if_abandoned
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Array, Model
 from abbe_uncertainty.monte_carlo.intervals import (
@@ -58,7 +57,6 @@ def run_trials(
     inputs: Inputs,
     plan: Plan,
     probability: float,
-    is_active: Callable[[], bool],
     threads: int | None = None,
 ) -> tuple[Array, bool]:
     """A row of values for each output, in its unit; and False if an adaptive run never settled."""
@@ -68,8 +66,7 @@ def run_trials(
     trials = np.empty((len(model.outputs), most))
 
     def run_block(start: int) -> None:
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         stream = np.random.SeedSequence(plan.seed, spawn_key=(start // _BLOCK,))
         end = min(most, start + _BLOCK)
         draws = sampler.draw(np.random.Generator(np.random.SFC64(stream)), end - start)
@@ -77,7 +74,7 @@ def run_trials(
             for row, values in enumerate(model.function.on_arrays(draws)):
                 trials[row, start:end] = model.outputs[row].unit.from_si(values)
 
-    with ThreadPoolExecutor(threads or min(_MOST_THREADS, cores())) as pool:
+    with helping_threads(threads or min(_MOST_THREADS, cores())) as pool:
         if not plan.adaptive:
             list(pool.map(run_block, range(0, most, _BLOCK)))
             return trials, True

@@ -1,23 +1,20 @@
 """The evaluation of many models."""
 
-from collections.abc import Callable
-
 from abbe.batch import ITEM_ERRORS, faults_of, refusal_warnings
-from abbe.errors import CancelledError
 from abbe.schema.base import parse
 from abbe.schema.uncertainty import EvaluationBatch, EvaluationItem, MeasurementModel, ModelBatch
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.service.evaluation import evaluate
 
 
-def evaluate_batch(batch: ModelBatch, is_active: Callable[[], bool]) -> EvaluationBatch:
+def evaluate_batch(batch: ModelBatch) -> EvaluationBatch:
     items = []
     for given in batch.items:
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         item = EvaluationItem(reference=given.reference, errors=given.errors)
         try:
             if not given.errors:
-                item.evaluation = evaluate(parse(MeasurementModel, given.model or {}), is_active)
+                item.evaluation = evaluate(parse(MeasurementModel, given.model or {}))
         except ITEM_ERRORS as error:
             item.errors = faults_of(error)
         items.append(item)

@@ -12,7 +12,7 @@ def handlers() -> rpc.Handlers:
     return {
         rpc.EVALUATE: evaluate,
         rpc.EVALUATE_BATCH: evaluate_batch,
-        rpc.DECIDE: lambda request, _: decide_alone(request),
-        rpc.ASSESS_RISKS: lambda request, _: assess(request),
+        rpc.DECIDE: decide_alone,
+        rpc.ASSESS_RISKS: assess,
         rpc.FIT_CAPABILITY: fit_capability,
     }

@@ -1,9 +1,9 @@
 """The evaluation of a model, of a budget table, or of all the parts of a calibration."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-from abbe.errors import CancelledError, InputError, Violation, no_such
+from abbe.errors import InputError, Violation, no_such
 from abbe.parts import gathered, in_part
 from abbe.schema.calibration import Calibration, EvaluationOptions
 from abbe.schema.uncertainty import (
@@ -13,6 +13,7 @@ from abbe.schema.uncertainty import (
     PartEvaluation,
     PartModel,
 )
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.service.budget.simulation import TrialsObserver
 from abbe_uncertainty.service.budget.table import BudgetTable
 from abbe_uncertainty.service.conformity.criteria import Criteria, NoLimitsError, criteria_for
@@ -24,23 +25,22 @@ from abbe_uncertainty.service.steps import Steps
 
 def evaluate(
     request: BudgetRequest,
-    is_active: Callable[[], bool] = lambda: True,
     observer: TrialsObserver | None = None,
 ) -> Evaluation:
-    """Evaluate a model, its parts or a budget table. The work stops once `is_active` says no."""
+    """Evaluate a model, its parts or a budget table."""
     if isinstance(request, MeasurementModel):
         calibration, warnings = request.calibration, request.warnings
     else:
         calibration, warnings = None, []
     if isinstance(request, MeasurementModel) and request.parts:
-        evaluation = _evaluate_parts(request, is_active)
+        evaluation = _evaluate_parts(request)
     elif request.rows:
         with _as_the_caller_sees_it(calibration):
-            evaluation = _evaluate_table(request, is_active, observer)
+            evaluation = _evaluate_table(request, observer)
     else:
         with _as_the_caller_sees_it(calibration):
             steps = Steps(request)
-            evaluation = steps.evaluation(_criteria(request, [steps]), is_active, observer)
+            evaluation = steps.evaluation(_criteria(request, [steps]), observer)
     evaluation.calibration = calibration
     evaluation.warnings[:0] = warnings
     add_verdicts(evaluation, request.decision)
@@ -49,24 +49,21 @@ def evaluate(
     return evaluation
 
 
-def _evaluate_table(
-    request: BudgetRequest, is_active: Callable[[], bool], observer: TrialsObserver | None
-) -> Evaluation:
+def _evaluate_table(request: BudgetRequest, observer: TrialsObserver | None) -> Evaluation:
     table = BudgetTable(request)
     steps = Steps(table.as_model(), [row.source for row in request.rows])
-    evaluation = steps.evaluation(_criteria(request, [steps]), is_active, observer)
+    evaluation = steps.evaluation(_criteria(request, [steps]), observer)
     evaluation.model, evaluation.input_correlations = "", request.correlations
     evaluation.results[0].contributions = table.lines(evaluation.results[0].contributions)
     evaluation.warnings[:0] = table.warnings
     return evaluation
 
 
-def _evaluate_parts(request: MeasurementModel, is_active: Callable[[], bool]) -> Evaluation:
+def _evaluate_parts(request: MeasurementModel) -> Evaluation:
     """Each part gives the numbers that it would give in a request of its own."""
     all_steps = []
     for index, part in enumerate(request.parts):
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         with _as_the_caller_sees_it(request.calibration, index, part.name):
             all_steps.append(Steps(_by_itself(part, request), part=part.name))
     criteria = _criteria(request, all_steps)
@@ -74,7 +71,7 @@ def _evaluate_parts(request: MeasurementModel, is_active: Callable[[], bool]) ->
     whole, warnings = Evaluation(results=[]), {}
     for index, steps in enumerate(all_steps):
         with _as_the_caller_sees_it(request.calibration, index, steps.part):
-            own = steps.evaluation(criteria, is_active, None)
+            own = steps.evaluation(criteria, None)
         whole.results += own.results
         whole.parts.append(
             PartEvaluation(

@@ -1,7 +1,7 @@
 """From one model to its results, step by step."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
 
@@ -61,18 +61,14 @@ class Steps:
             for stated, output in zip(self.outputs, self.model.outputs, strict=True)
         ]
 
-    def evaluation(
-        self, criteria: Criteria, is_active: Callable[[], bool], observer: TrialsObserver | None
-    ) -> Evaluation:
+    def evaluation(self, criteria: Criteria, observer: TrialsObserver | None) -> Evaluation:
         request, options = self.request, self.request.monte_carlo
         warnings = advice.on_model(self.model.findings)
         warnings += advice.on_inputs(request.inputs, self.model, self.inputs)
         correlations = self.correlations
         adopted_trials: dict[str, Array] = {}
         if options:
-            step = MonteCarlo(
-                self.model, self.inputs, self.results, self.propagated, options, is_active
-            )
+            step = MonteCarlo(self.model, self.inputs, self.results, self.propagated, options)
             simulated = step.run(observer)
             warnings += simulated.warnings
             if options.adopt:

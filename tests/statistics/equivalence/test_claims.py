@@ -5,6 +5,7 @@ from pytest import approx
 
 from abbe.errors import CancelledError
 from abbe.schema.statistics import ComparisonInput
+from abbe.work import working
 from abbe_statistics.service.comparison import compare
 from support import results, warned
 
@@ -105,11 +106,12 @@ def test_the_search_for_the_least_uncertainty_stops_at_the_deadline(options):
         looks.append(True)
         return True
 
-    compare(ComparisonInput(results=results([0, 10, 30], [1] * 3), **options), look)
+    with working(look):
+        compare(ComparisonInput(results=results([0, 10, 30], [1] * 3), **options))
     answers = iter([*looks, True, False])
     claiming = results([0, 10, 30], [1] * 3, claimed_uncertainty=[2] * 3)
-    with pytest.raises(CancelledError):
-        compare(ComparisonInput(results=claiming, **options), lambda: next(answers))
+    with pytest.raises(CancelledError), working(lambda: next(answers)):
+        compare(ComparisonInput(results=claiming, **options))
 
 
 def test_a_result_that_is_its_own_reference_value_supports_no_claim():

@@ -9,6 +9,7 @@ from scipy import stats
 from abbe.client import Client
 from abbe.errors import CancelledError
 from abbe.schema.uncertainty import BudgetRequest
+from abbe.work import working
 from abbe_uncertainty.model.compilation import compiled
 from abbe_uncertainty.monte_carlo.intervals import coverage_interval, end_noise, in_order
 from abbe_uncertainty.monte_carlo.trials import Plan, run_trials
@@ -74,7 +75,6 @@ def test_the_same_seed_gives_the_same_trials_on_any_number_of_threads():
             inputs,
             Plan(trials=155_555),
             0.95,
-            lambda: True,
             n,
         )[0]
         for n in (1, 3)
@@ -127,8 +127,8 @@ def test_an_adopted_interval_decides_by_the_trials(client):
 def test_the_work_stops_when_the_caller_has_gone():
     asked = count()
     request = BudgetRequest(**model("y = x", {"monte_carlo": {"trials": 10**7}}, x=q(0, 1)))
-    with pytest.raises(CancelledError):
-        evaluate(request, lambda: next(asked) < 3)
+    with pytest.raises(CancelledError), working(lambda: next(asked) < 30):
+        evaluate(request)
 
 
 @pytest.mark.parametrize("probability", [0.5, 0.9, 0.9545, 0.9999])

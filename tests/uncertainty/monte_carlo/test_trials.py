@@ -17,9 +17,7 @@ def adaptive_run(equation, x, probability, **options):
     request = BudgetRequest(**model(equation, x=x))
     inputs = inputs_of(request)
     function = compiled(request.model, inputs.declared(), ())
-    (values,), settled = run_trials(
-        function, inputs, Plan(adaptive=True, **options), probability, lambda: True
-    )
+    (values,), settled = run_trials(function, inputs, Plan(adaptive=True, **options), probability)
     return values, settled
 
 

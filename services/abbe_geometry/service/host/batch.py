@@ -1,32 +1,28 @@
 """The models of many calibrations."""
 
-from collections.abc import Callable
 from typing import Any
 
 from abbe.batch import ITEM_ERRORS, completed, faults_of, text_at
-from abbe.errors import CancelledError
 from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.geometry import CalibrationBatch
 from abbe.schema.uncertainty import ModelBatch, ModelItem
+from abbe.work import stop_if_abandoned
 from abbe_geometry.service.host.calibration import build_model
 from abbe_geometry.service.host.registry import Registry
 
 
-def build_models(
-    registry: Registry, batch: CalibrationBatch, is_active: Callable[[], bool]
-) -> ModelBatch:
+def build_models(registry: Registry, batch: CalibrationBatch) -> ModelBatch:
     """A model for each request, or its faults."""
     if batch.defaults:
         batch.calibrations = [_without_unset_flags(each) for each in batch.calibrations]
     items = []
     for whole in completed(batch):
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         item = ModelItem(reference=text_at(whole.request, "reference"), errors=whole.faults)
         try:
             if not whole.faults:
-                model = build_model(registry, parse(CalibrationRequest, whole.request), is_active)
+                model = build_model(registry, parse(CalibrationRequest, whole.request))
                 item.model = model.model_dump(exclude_none=True)
         except ITEM_ERRORS as error:
             item.errors = [whole.placed(fault) for fault in faults_of(error)]

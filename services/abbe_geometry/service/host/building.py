@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from abbe.errors import InputError, LimitError, ServiceError, within
+from abbe.errors import BusyError, CancelledError, InputError, LimitError, ServiceError, within
 from abbe.plugin import Artefact
 from abbe.schema.base import parse
 from abbe.schema.calibration import CalibratedPart, Detail
@@ -68,7 +68,7 @@ def build(
 def _plugin_is_to_blame(artefact: Artefact[Any], unless: type[InputError]) -> Iterator[None]:
     try:
         yield
-    except unless:
+    except (unless, BusyError, CancelledError):
         raise
     except (Exception, SystemExit) as error:
         logging.getLogger("abbe").exception("the plugin for %s failed", artefact.name)

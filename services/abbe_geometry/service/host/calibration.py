@@ -1,6 +1,5 @@
 """From a calibration request to its measurement model."""
 
-from collections.abc import Callable
 from typing import Any
 
 from abbe import __version__
@@ -17,9 +16,7 @@ from abbe_geometry.service.host.parts import build_parts, shared_description
 from abbe_geometry.service.host.registry import Registry
 
 
-def build_model(
-    registry: Registry, request: CalibrationRequest, is_active: Callable[[], bool] = lambda: True
-) -> MeasurementModel:
+def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementModel:
     """The plugin's model of the readings, or one for each part."""
     try:
         artefact = registry.get(request.artefact, "artefact")
@@ -27,7 +24,7 @@ def build_model(
         raise InputError.of(error.violations) from None
     inventory = Inventory(request)
     if request.parts:
-        built = build_parts(artefact, request, inventory, is_active)
+        built = build_parts(artefact, request, inventory)
     else:
         with within("measurement"):
             built = [build(artefact, request.measurement, inventory, artefact.name)]

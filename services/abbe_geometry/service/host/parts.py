@@ -1,16 +1,16 @@
 """The parts of a calibration. Each goes through the plugin as a measurement of its own."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
 
-from abbe.errors import CancelledError, InputError, LimitError, Violation, join_path
+from abbe.errors import InputError, LimitError, Violation, join_path
 from abbe.merging import check_repeats, merged
 from abbe.parts import in_part
 from abbe.plugin import Artefact
 from abbe.schema.calibration import CalibratedPart, CalibrationRequest, Part
+from abbe.work import stop_if_abandoned
 from abbe_geometry.service.host.building import Built, build
 from abbe_geometry.service.host.equipment import Inventory
 
@@ -22,15 +22,13 @@ def build_parts(
     artefact: Artefact[Any],
     request: CalibrationRequest,
     inventory: Inventory,
-    is_active: Callable[[], bool],
 ) -> list[Built]:
     """A refusal has the faults of all parts, and each only once if it lies in what they share."""
     check_repeats(request.measurement, len(request.parts), "measurement")
     built = []
     faults: dict[Violation, Violation] = {}
     for index, part in enumerate(request.parts):
-        if not is_active():
-            raise CancelledError
+        stop_if_abandoned()
         try:
             measurement = merged(request.measurement, part.measurement)
             built.append(build(artefact, measurement, inventory, part.name))

@@ -41,7 +41,6 @@ class MonteCarlo:
     results: Sequence[Result]
     propagated: Sequence[Propagated]
     options: MonteCarloOptions
-    is_active: Callable[[], bool]
 
     def run(self, observer: TrialsObserver | None) -> Simulated:
         options = self.options
@@ -69,7 +68,7 @@ class MonteCarlo:
     def _trials(self, inputs: Inputs, plan: Plan) -> tuple[Array, bool]:
         """Trials of inputs that cancel differ by rounding alone, and are set to the value."""
         probability = max(result.coverage_probability for result in self.results)
-        trials, settled = run_trials(self.model, inputs, plan, probability, self.is_active)
+        trials, settled = run_trials(self.model, inputs, plan, probability)
         for result, output, propagated, row in zip(
             self.results, self.model.outputs, self.propagated, trials, strict=True
         ):

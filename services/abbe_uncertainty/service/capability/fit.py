@@ -1,6 +1,5 @@
 """A capability formula over a range, which lies below none of its points (A2LA G103)."""
 
-from collections.abc import Callable
 from typing import assert_never
 
 from abbe.errors import InputError, did_you_mean, within
@@ -27,12 +26,10 @@ _NOTABLE_FACTOR = 2.1
 """A coverage factor 5 % above the 2 at which a capability is read."""
 
 
-def fit_capability(
-    request: CapabilityRequest, is_active: Callable[[], bool] = lambda: True
-) -> CapabilityFit:
+def fit_capability(request: CapabilityRequest) -> CapabilityFit:
     warnings: list[str] = []
     if request.budget:
-        request, warnings = _swept(request, request.budget, is_active)
+        request, warnings = _swept(request, request.budget)
     points = sorted(request.points, key=lambda point: point.length)
     formula = fit_formula(request.form, [(p.length, p.expanded_uncertainty) for p in points])
     for point in points:
@@ -78,7 +75,7 @@ def _in_words(capability: Capability, least: float, most: float) -> str:
 
 
 def _swept(
-    request: CapabilityRequest, budget: BudgetRequest, is_active: Callable[[], bool]
+    request: CapabilityRequest, budget: BudgetRequest
 ) -> tuple[CapabilityRequest, list[str]]:
     """The request with the points that its budget gives."""
     inputs = _without(request.leave_out, budget.inputs)
@@ -94,7 +91,7 @@ def _swept(
     for length in request.lengths:
         at_length = [x.model_copy(update={"value": length}) if x is swept else x for x in inputs]
         with within("budget"):
-            evaluation = evaluate(budget.model_copy(update={"inputs": at_length}), is_active)
+            evaluation = evaluate(budget.model_copy(update={"inputs": at_length}))
             result, *others = evaluation.results
             if others:
                 raise InputError("outputs", "a capability is for one result; name it here")
