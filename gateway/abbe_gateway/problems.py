@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from http import HTTPStatus
 
-from fastapi import Response
+from starlette.responses import Response
 
 from abbe.errors import (
     AbbeError,

@@ -5,24 +5,21 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from fastapi import Response
-from fastapi.responses import JSONResponse
 from pydantic import BaseModel
+from starlette.responses import JSONResponse, Response
 
 from abbe import rpc
 from abbe.rpc import Call
 from abbe.schema import conformity, fit, geometry, reporting, statistics, uncertainty
-from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
-from abbe.schema.common import TableReading
 from abbe_gateway.artefacts import describe_artefact, list_artefacts
 from abbe_gateway.batch.new_worksheet import new_worksheet
 from abbe_gateway.batch.route import calibrate_batch
-from abbe_gateway.exchange import Exchange, aside, json_response, warnings_header
+from abbe_gateway.comparisons import compare
+from abbe_gateway.exchange import Exchange, aside, json_response
 from abbe_gateway.files.dcc_files import DccFiles
 from abbe_gateway.query import Parameters
 from abbe_gateway.tables.budget.table import read_budget
-from abbe_gateway.tables.comparison.table import read_comparison
 from abbe_gateway.tables.points.table import read_points
 from abbe_gateway.verification import verify
 
@@ -87,30 +84,6 @@ async def _budget(exchange: Exchange) -> Response:
     if exchange.query.format == "json":
         return await reply()
     return await exchange.document(rpc.RENDER_BUDGET_REPORT, evaluation, reply)
-
-
-async def _compare(exchange: Exchange) -> Response:
-    upload = await exchange.upload(
-        lambda grids, file, into: read_comparison(grids, file, into, exchange.query.options)
-    )
-    if exchange.query.format == "reading":
-        return json_response(upload.reading or TableReading())
-    if exchange.query.format == "request":
-        with upload.located():
-            checked = await aside(
-                len(exchange.content), lambda: parse(statistics.ComparisonInput, upload.data)
-            )
-        content = checked.model_dump_json(exclude_defaults=True)
-        return Response(content, 200, warnings_header(upload.warnings), "application/json")
-    request = await exchange.message(rpc.COMPARE, upload, statistics.ComparisonInput)
-    with upload.located():
-        comparison = await exchange.call(rpc.COMPARE, request)
-    # How the table was read may name other laboratories.
-    reading = None if comparison.participant else upload.reading
-    reply = partial(exchange.json, rpc.COMPARE, comparison, reading)
-    if exchange.query.format == "json":
-        return await reply()
-    return await exchange.document(rpc.RENDER_COMPARISON_REPORT, comparison, reply)
 
 
 async def _fit(exchange: Exchange) -> Response:
@@ -189,7 +162,7 @@ ROUTES = (
         "compare",
         "Evaluate a comparison; format=request gives the table in its JSON form instead, and "
         "format=reading how it was read",
-        _compare,
+        compare,
         statistics.Comparison,
         statistics.ComparisonInput,
         Parameters(

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from fastapi import Response
 from starlette.concurrency import run_in_threadpool
+from starlette.responses import Response
 
 from abbe import rpc
 from abbe.attachments import open_certificate

@@ -2,8 +2,8 @@
 
 from urllib.parse import quote
 
-from fastapi import Response
 from starlette.concurrency import run_in_threadpool
+from starlette.responses import Response
 
 from abbe.errors import InputError
 from abbe.schema.reporting import MEDIA_TYPES

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import aclosing
 
-from fastapi import Response
 from starlette.concurrency import run_in_threadpool
+from starlette.responses import Response
 
 from abbe import rpc
 from abbe.batch import faults_of, refusal_warnings
