@@ -6,6 +6,7 @@ import platform
 import sys
 
 PARTS = (
+    "monte_carlo",
     "propagation",
     "fits",
     "comparisons",
