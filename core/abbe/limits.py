@@ -4,6 +4,8 @@ BODY_BYTES = 32 * 2**20
 WORKBOOK_BYTES = 200 * 2**20
 WORKBOOK_CELLS = 13_000_000
 """About what the largest XLSX holds: merging and repeating must not give a small file more."""
+WORKBOOK_CELL_LENGTH = 100_000
+"""Three times what Excel holds. Each cell that refers to a stored text may make a copy of it."""
 MESSAGE_BYTES = 256 * 2**20
 NESTING = 20
 TEXT_LENGTH = 2000
@@ -18,6 +20,8 @@ READINGS = 100_000
 CORRELATIONS = 20_000
 OUTPUTS = 200
 BUDGET_LINES = 20_000
+BUDGET_TABLE_ROWS = 20_000
+"""With its titles, notes and sums. Its sources count as inputs."""
 TRIALS = 10_000_000
 TRIALS_TIMES_OUTPUTS = 50_000_000
 TRIALS_TIMES_OPERATIONS = 10_000_000_000
