@@ -1,8 +1,8 @@
 """Units: what a symbol means in SI, and how it is printed.
 
-pint supplies the definitions, one symbol at a time. The expression around the symbols is read
-here, so that no user's text reaches pint's evaluator, and the symbols that pint would read
-differently from a metrologist are refused or resolved first.
+pint supplies the definitions beyond the everyday ones, one symbol at a time. The expression around
+the symbols is read here, so that no user's text reaches pint's evaluator, and the symbols that pint
+would read differently from a metrologist are refused or resolved first.
 """
 
 import math
@@ -12,7 +12,9 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from typing import Any
 
+from abbe import limits
 from abbe.errors import InputError
+from abbe.everyday_units import EVERYDAY, ZEROS
 from abbe.notation import THREADS_PER_INCH
 
 _ROOTS = ("meter", "gram", "second", "ampere", "kelvin", "mole", "candela")
@@ -62,6 +64,9 @@ _PRINTED = {
     "arcmin": "′", "arcsec": "″", "degC": "°C", "degF": "°F",
 }  # fmt: skip
 
+_LONGEST = 60
+_WORD = re.compile(r"\w+")
+_PRODUCT_SIGN = re.compile("[*/· ]")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _FACTOR = re.compile(r"\s*([*/·]?)\s*(\([^()]+\)|1(?!\d)|[^\s\d*/·^()-]+)(?:\^?(-?\d)(?!\d))?\s*")
 
@@ -128,6 +133,9 @@ def parse_unit(text: str, expected: str = "") -> Unit:
     symbol = _BY_CONTEXT.get(expected, {}).get(symbol, symbol)
     symbol = re.sub(r"(?:\bdeg|°)\s+([CF])\b", r"deg\1", symbol)
     symbol = re.sub(r"^(?:1[eE]-0?6|10\^-6|10⁻⁶)(?!\d)", "ppm", symbol)
+    # The text is the cache's key, so the spaces in it count too.
+    if len(symbol) > _LONGEST or len(text) > limits.TEXT_LENGTH:
+        raise InputError("", "this is too long for a unit; write one like 'mm' or 'um/K'")
     if not symbol:
         return Unit("")
     if THREADS_PER_INCH.fullmatch(symbol):
@@ -136,8 +144,6 @@ def parse_unit(text: str, expected: str = "") -> Unit:
             "threads per inch are a count, and no unit of length; write a pitch as the text "
             '"20 tpi", and give an uncertainty or a limit of it in a unit like uin',
         )
-    if len(symbol) > 60:
-        raise InputError("", "this is too long for a unit; write one like 'mm' or 'um/K'")
     factors = _factors(symbol.translate(_SUPERSCRIPTS).replace("**", "^").replace("−", "-"))
     if len(factors) == 1 and factors[0][1] == 1:
         return factors[0][0]
@@ -180,20 +186,22 @@ def si_unit(dimension: Dimension) -> Unit:
     return Unit("*".join(parts), dimension=dimension)
 
 
-@lru_cache(maxsize=1024)
 def quotient(above: str, below: str) -> str:
     """The symbol of one unit per another."""
     if above == below:
         return ""
     if not below:
         return above
-    return f"{above or 1}/{f'({below})' if re.search('[*/· ]', below) else below}"
+    if _PRODUCT_SIGN.search(below):
+        below = f"({below})"
+    return f"{above or 1}/{below}"
 
 
-@lru_cache(maxsize=1024)
 def printed(symbol: str) -> str:
     """A unit as it is set in print: `um/deg` becomes `µm/°`."""
-    return re.sub(r"\w+", lambda word: _PRINTED.get(word[0], word[0]), symbol)
+    if not symbol or symbol.isalpha():
+        return _PRINTED.get(symbol, symbol)
+    return _WORD.sub(lambda word: _PRINTED.get(word[0], word[0]), symbol)
 
 
 def with_unit(number: str, symbol: str) -> str:
@@ -227,8 +235,15 @@ def _named_unit(symbol: str) -> Unit:
     if symbol == "1":
         return Unit("")
     name = _ALIASES.get(symbol, symbol)
+    if name not in EVERYDAY:
+        return _from_pint(name)
+    scale, powers = EVERYDAY[name]
+    return Unit(name, scale, _dimension(**powers), powers.get("rad", 0), ZEROS.get(name, 0.0))
+
+
+def _from_pint(name: str) -> Unit:
     unknown = InputError(
-        "", f"the unit {symbol!r} is not known; use a symbol like mm, um, in, deg, arcsec, N or K"
+        "", f"the unit {name!r} is not known; use a symbol like mm, um, in, deg, arcsec, N or K"
     )
     if not name.isidentifier():
         raise unknown
@@ -249,7 +264,7 @@ def _named_unit(symbol: str) -> Unit:
 
 @cache
 def _registry() -> Any:
-    import pint  # Half a second, which the gateway and `abbe --help` never need to spend.
+    import pint  # Half a second, which most requests never need to spend.
 
     registry: Any = pint.UnitRegistry()
     registry.define("ppb = 1e-9")
