@@ -5,12 +5,11 @@
 
 import math
 
-from scipy.special import elliprd, elliprf
-
-# The squared ratio of a contact ellipse's axes lies between this and 1. So many halvings of that
-# range's logarithm leave less than the last bit.
+# The squared ratio of a contact ellipse's axes lies between this and 1.
 _NARROWEST_ELLIPSE = 1e-30
-_HALVINGS = 64
+# Each step leaves at most a quarter of that ratio's error, so the last bit is reached before this.
+_MOST_STEPS = 40
+_LAST_BITS = 1e-15
 
 
 def compliance_of(modulus: float, poisson_ratio: float) -> float:
@@ -33,22 +32,44 @@ def point_contact(force: float, compliance: float, curvature_a: float, curvature
         raise ValueError("the bodies do not touch in a point")
     if not force:
         return 0.0
-    m = _squared_axis_ratio(least, most)
+    r_f, r_d = _complete_integrals(_squared_axis_ratio(least, most))
     load = 1.5 * force * compliance
-    semi_axis = (load * elliprd(0, m, 1) / (3 * least)) ** (1 / 3)
-    return float(load * elliprf(0, m, 1) / semi_axis)
+    semi_axis = math.pow(load * r_d / (3 * least), 1 / 3)
+    return load * r_f / semi_axis
 
 
 def _squared_axis_ratio(least: float, most: float) -> float:
-    """The root m of R_D(0, 1, m)/R_D(0, m, 1) = B/A; 1 for a circular contact."""
-    low, high = _NARROWEST_ELLIPSE, 1.0
-    for _ in range(_HALVINGS):
-        m = math.sqrt(low * high)
-        if elliprd(0, 1, m) * least > elliprd(0, m, 1) * most:
-            low = m
-        else:
-            high = m
+    """The root m of R_D(0, 1, m)/R_D(0, m, 1) = B/A; 1 for a circular contact.
+
+    As m R_D(0, 1, m) = 3 R_F(0, m, 1) − R_D(0, m, 1), it is the fixed point of
+    m = (A/B)(3 R_F/R_D − 1).
+    """
+    m = 1.0
+    for _ in range(_MOST_STEPS):
+        r_f, r_d = _complete_integrals(m)
+        earlier, m = m, max(least / most * (3 * r_f / r_d - 1), _NARROWEST_ELLIPSE)
+        if math.isclose(m, earlier, rel_tol=_LAST_BITS):
+            break
     return m
+
+
+def _complete_integrals(m: float) -> tuple[float, float]:
+    """R_F(0, m, 1) = K and R_D(0, m, 1) = 3 (K − E)/(1 − m), by the arithmetic-geometric mean.
+
+    From a₀ = 1, g₀ = √m and c₀² = 1 − m, K = π/(2 a∞) and K − E = K Σ 2ⁿ⁻¹ cₙ². The terms are kept
+    over c₀², so that nothing cancels at m = 1. SciPy has both, but takes longer to load than a
+    whole calibration takes to run.
+    """
+    arithmetic, geometric, c_squared = 1.0, math.sqrt(m), 1 - m
+    term = total = 0.5
+    while term > _LAST_BITS:
+        arithmetic, geometric = (arithmetic + geometric) / 2, math.sqrt(arithmetic * geometric)
+        shrinking = c_squared / (4 * arithmetic) ** 2
+        c_squared *= shrinking
+        term *= 2 * shrinking
+        total += term
+    r_f = math.pi / (2 * arithmetic)
+    return r_f, 3 * r_f * total
 
 
 def line_contact(force: float, compliance: float, diameter: float, length: float) -> float:
