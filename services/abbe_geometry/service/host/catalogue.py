@@ -38,6 +38,7 @@ _EXAMPLE_CERTIFICATE = {
 
 def summaries(registry: Registry) -> ArtefactList:
     """Every artefact type, with a warning for each plugin that failed or replaces a built-in."""
+    registry.load_all()
     artefacts = [_summary(registry, name) for name in sorted(registry.artefacts)]
     replacements = [warning for each in artefacts for warning in _on_replacement(each)]
     return ArtefactList(artefacts=artefacts, warnings=[*registry.warnings, *replacements])
