@@ -25,7 +25,7 @@ def unknown_countries(certificate: Certificate) -> list[Violation]:
     faults = []
     for name in ("laboratory", "customer"):
         code = getattr(certificate, name).country
-        if code not in ("", _KOSOVO, *CODES):
+        if code not in CODES and code not in ("", _KOSOVO):
             mend = f"write {_OFTEN_MEANT[code]!r}" if code in _OFTEN_MEANT else "correct it"
             message = f"{code!r} is no country code of ISO 3166-1; {mend}"
             faults.append(Violation(f"{name}.country", message))

@@ -1,8 +1,8 @@
 """What every message has in common, and how a failed check becomes a refusal."""
 
-import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import (
@@ -13,7 +13,7 @@ from pydantic import (
     Field,
     ValidationError,
 )
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, PydanticUndefined
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation, did_you_mean, join_path
@@ -26,6 +26,30 @@ class Schema(BaseModel):
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        """Make each empty default anew. pydantic would deep-copy it, at twenty times the cost."""
+        super().__pydantic_init_subclass__(**kwargs)
+        for field in cls.model_fields.values():
+            default, extra = field.default, field.json_schema_extra or {}
+            if type(default) in (list, dict) and not default and isinstance(extra, dict):
+                field.default, field.default_factory = PydanticUndefined, type(default)
+                field.json_schema_extra = {"default": default} | extra
+
+
+def build_schemas() -> None:
+    """Build the checks of every schema that is imported, so that no request of a server has to.
+
+    Otherwise each is built when it is first used.
+    """
+    waiting = Schema.__subclasses__()
+    while waiting:
+        schema = waiting.pop()
+        waiting += schema.__subclasses__()
+        # A plugin's schema that cannot be built fails the requests for that plugin alone.
+        with suppress(Exception):
+            schema.model_rebuild()
+
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -35,16 +59,27 @@ def at_most(count: int, what: str) -> BeforeValidator:
 
     def check(value: object) -> object:
         if isinstance(value, (str, list, tuple)) and len(value) > count:
-            raise LimitError("", f"{len(value):,} {what} are past the limit of {count:,}")
+            raise _too_many(len(value), what, count)
         return value
 
     return BeforeValidator(check)
+
+
+def _too_many(count: int, what: str, limit: int) -> LimitError:
+    return LimitError("", f"{count:,} {what} are past the limit of {limit:,}")
 
 
 def printable(text: str) -> str:
     if found := _UNPRINTABLE.search(text):
         raise InputError("", f"the character U+{ord(found[0]):04X} is not text; remove it")
     return text
+
+
+def _short_text(text: str) -> str:
+    """`at_most` and `printable` in one call, since a request has hundreds of texts."""
+    if len(text) > limits.TEXT_LENGTH:
+        raise _too_many(len(text), "characters", limits.TEXT_LENGTH)
+    return text if text.isprintable() else printable(text)
 
 
 def _in_range(number: float) -> float:
@@ -64,26 +99,26 @@ def _plain_data(value: object, depth: int = 0) -> object:
     """Check that free-form data is JSON that a protobuf Struct holds without loss."""
     if depth > limits.NESTING:
         raise LimitError("", f"it is nested past the limit of {limits.NESTING} levels")
-    if isinstance(value, dict | list):
+    if isinstance(value, str):
+        printable(value)
+    elif isinstance(value, (float, int)):
+        if not abs(value) < 1e300:  # NaN fails this too.
+            raise InputError("", "give a finite number")
+    elif isinstance(value, (dict, list)):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             try:
-                _plain_data(key)
+                if isinstance(key, str):
+                    printable(key)
                 _plain_data(item, depth + 1)
             except InputError as error:
                 step = f"[{key}]" if isinstance(key, int) else key
                 first = error.violations[0]
                 raise type(error)(join_path(step, first.field), first.message) from None
-    elif isinstance(value, str):
-        printable(value)
-    elif isinstance(value, int | float) and not (abs(value) < 1e300 and math.isfinite(value)):
-        raise InputError("", "give a finite number")
     return value
 
 
-Text = Annotated[str, AfterValidator(printable), at_most(limits.TEXT_LENGTH, "characters")]
-Name = Annotated[
-    str, Field(min_length=1), AfterValidator(printable), at_most(limits.TEXT_LENGTH, "characters")
-]
+Text = Annotated[str, AfterValidator(_short_text)]
+Name = Annotated[str, Field(min_length=1), AfterValidator(_short_text)]
 Names = Annotated[list[Name], at_most(limits.COMPONENTS, "names")]
 Number = Annotated[float, Field(strict=True), AfterValidator(_in_range)]
 Positive = Annotated[float, Field(strict=True, gt=0), AfterValidator(_in_range)]
@@ -109,9 +144,10 @@ def parse(schema: type[S], data: object) -> S:
 
 def only_one(message: BaseModel, *names: str) -> str | None:
     """Which of several alternative fields is set; more than one is refused."""
-    fields, given = vars(message), None
+    fields, given = message.__dict__, None
     for name in names:
-        if fields[name] is not None and fields[name] not in ([], ""):
+        value = fields[name]
+        if value is not None and (value or not isinstance(value, (list, str))):
             if given:
                 raise InputError(name, f"give only one of {given} and {name}")
             given = name
