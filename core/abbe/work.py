@@ -4,15 +4,19 @@ Long work calls `stop_if_abandoned` as it goes, and states its memory before it 
 server, as in the Python library, neither has any effect.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
 from abbe.errors import CancelledError
 from abbe.memory import Claim
 
+T = TypeVar("T")
+
 _SPLIT = "split the request"
+_ITEMS_A_LOOK = 256
 _is_wanted: ContextVar[Callable[[], bool]] = ContextVar("is_wanted", default=lambda: True)
 _claim: ContextVar[Claim | None] = ContextVar("claim", default=None)
 
@@ -42,6 +46,14 @@ def stop_if_abandoned() -> None:
     """Raise CancelledError once the caller has left, or its time is up."""
     if not _is_wanted.get()():
         raise CancelledError
+
+
+def checking(items: Iterable[T]) -> Iterator[T]:
+    """The items of a long loop of short steps, with `stop_if_abandoned` now and then."""
+    for count, item in enumerate(items):
+        if not count % _ITEMS_A_LOOK:
+            stop_if_abandoned()
+        yield item
 
 
 def claim_memory(size: float, field: str = "", mend: str = _SPLIT) -> None:
