@@ -1,8 +1,5 @@
 """How many cores this process may use."""
 
-import os
-import sys
+from abbe.container import cores
 
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+__all__ = ["cores"]

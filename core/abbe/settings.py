@@ -5,9 +5,13 @@ from typing import Literal, Self
 from pydantic import DirectoryPath, Field, FilePath, SecretStr, ValidationError, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from abbe.container import memory_limit
 from abbe.errors import InputError, Violation
+from abbe.memory import MIB
 
 FIRST_GRPC_PORT = 50051
+_LEAST_MEMORY_MIB = 512
+_USUAL_MEMORY_MIB = 2048
 
 
 class Settings(BaseSettings):
@@ -30,6 +34,8 @@ class Settings(BaseSettings):
 
     deadline_seconds: float = Field(default=120, gt=0, le=86_400)
     max_requests: int = Field(default=64, ge=1, le=1000)
+    memory_mib: int | None = Field(default=None, ge=_LEAST_MEMORY_MIB)
+    keep_alive_seconds: int = Field(default=75, ge=1, le=86_400)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     laboratory_file: FilePath | None = None
@@ -56,6 +62,12 @@ class Settings(BaseSettings):
         if self.signing_certificate and not self.signing_key:
             raise ValueError("ABBE_SIGNING_CERTIFICATE needs ABBE_SIGNING_KEY")
         return self
+
+    def memory_bytes(self) -> int:
+        """What one process may take: as set, or else 2 GiB or its container's lower limit."""
+        if self.memory_mib:
+            return self.memory_mib * MIB
+        return int(max(_LEAST_MEMORY_MIB * MIB, min(_USUAL_MEMORY_MIB * MIB, memory_limit())))
 
     def address_of(self, service: str) -> str:
         return str(getattr(self, f"{service}_address"))
