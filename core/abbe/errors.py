@@ -95,6 +95,9 @@ class ForbiddenError(AccessError):
 class CancelledError(AbbeError):
     """The caller no longer waits for the result."""
 
+    def __init__(self, message: str = "the request was not done in time") -> None:
+        super().__init__(message)
+
 
 class BusyError(AbbeError):
     """This process has no room for the request now. Another replica may, or this one later."""

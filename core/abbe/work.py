@@ -61,14 +61,8 @@ def claim_memory(size: float, field: str = "", mend: str = _SPLIT) -> None:
 
     A request that could never fit is refused, with the field that makes it large and the mend.
     """
-    if claim := _claim.get():
+    if size > 0 and (claim := _claim.get()):
         claim.grow(int(size), stop_if_abandoned, field, mend)
-
-
-def claim_free_memory(size: float) -> bool:
-    """Claim the bytes only if that takes no waiting, as an event loop must."""
-    claim = _claim.get()
-    return claim is None or claim.grow_at_once(int(size))
 
 
 @contextmanager
