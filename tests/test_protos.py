@@ -8,7 +8,7 @@ import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
 from abbe import rpc
-from abbe.schema.base import _schema_in
+from abbe.schema.base import schema_in
 from abbe.schema.uncertainty import BudgetRequest, MeasurementModel
 
 CALLS = [each for each in vars(rpc).values() if isinstance(each, rpc.Call)]
@@ -40,7 +40,7 @@ def pairs():
         if found.setdefault(schema, message) is not message:
             raise AssertionError(f"{schema.__name__} stands for two messages")
         for name, field in fields_of(schema).items():
-            inner = _schema_in(field.annotation)
+            inner = schema_in(field.annotation)
             if inner and inner not in found and name in message.fields_by_name:
                 pending.append((inner, message.fields_by_name[name].message_type))
     return sorted(found.items(), key=lambda pair: pair[0].__name__)

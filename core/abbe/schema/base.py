@@ -181,11 +181,11 @@ def _fields_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list
     for step in location:
         if found and isinstance(step, str):
             field = found.model_fields.get(step)
-            found = _schema_in(field.annotation) if field else None
+            found = schema_in(field.annotation) if field else None
     return list(found.model_fields) if found else []
 
 
-def _schema_in(annotation: object) -> type[BaseModel] | None:
+def schema_in(annotation: object) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
-    return next(filter(None, map(_schema_in, get_args(annotation))), None)
+    return next(filter(None, map(schema_in, get_args(annotation))), None)

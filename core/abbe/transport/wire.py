@@ -11,12 +11,29 @@ from pydantic import BaseModel
 
 from abbe.errors import InputError
 from abbe.schema.base import S, parse
+from abbe.work import stop_if_abandoned
 
 _Reader = Callable[[Any], Any] | None
+_SLICE = 200
 
 
 def to_message(message_type: type[Message], model: BaseModel) -> Message:
-    return message_type(**model.model_dump(exclude_none=True, by_alias=True))
+    """A long list is converted slice by slice, so that it is never held a third time as data."""
+    long = [name for name, value in vars(model).items() if _is_long_list(value)]
+    fields = model.model_dump(exclude_none=True, by_alias=True, exclude=set(long) or None)
+    message = message_type(**fields)
+    for name in long:
+        items = getattr(model, name)
+        for start in range(0, len(items), _SLICE):
+            stop_if_abandoned()
+            part = model.model_copy(update={name: items[start : start + _SLICE]})
+            fields = part.model_dump(exclude_none=True, by_alias=True, include={name})
+            message.MergeFrom(message_type(**fields))
+    return message
+
+
+def _is_long_list(value: object) -> bool:
+    return isinstance(value, list) and len(value) > _SLICE
 
 
 def from_message(schema: type[S], message: Message) -> S:
@@ -42,19 +59,23 @@ def _to_dict(message: Message) -> dict[str, Any]:
 
 @cache
 def _plan(descriptor: Descriptor) -> tuple[dict[object, tuple[str, _Reader]], dict[str, Any]]:
-    """How to read each field, and the fields whose absence on the wire means zero or false."""
     readers: dict[object, tuple[str, _Reader]] = {
-        field: (field.name, _reader(field)) for field in descriptor.fields
+        field: (field.name, field_reader(field)) for field in descriptor.fields
     }
-    zeros = {
+    return readers, zeros_of(descriptor)
+
+
+def zeros_of(descriptor: Descriptor) -> dict[str, Any]:
+    """The fields whose absence on the wire means zero or false."""
+    return {
         field.name: field.default_value
         for field in descriptor.fields
         if not (field.has_presence or field.is_repeated) and field.default_value != ""
     }
-    return readers, zeros
 
 
-def _reader(field: FieldDescriptor) -> _Reader:
+def field_reader(field: FieldDescriptor) -> _Reader:
+    """What turns the field's value into plain data; None if it is that already."""
     if field.message_type is None:
         return list if field.is_repeated else None
     if field.message_type.full_name == Struct.DESCRIPTOR.full_name:
@@ -64,7 +85,8 @@ def _reader(field: FieldDescriptor) -> _Reader:
 
 def _struct(struct: Struct) -> dict[str, Any]:
     # A Struct keeps no order, and the same request must give the same bytes.
-    return {key: _value(struct.fields[key]) for key in sorted(struct.fields)}
+    fields = struct.fields
+    return {key: _value(fields[key]) for key in sorted(fields)}
 
 
 def _value(value: Value) -> Any:
