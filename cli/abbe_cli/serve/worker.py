@@ -9,6 +9,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from abbe.errors import AbbeError
+from abbe.heap import share_heaps
 from abbe.rpc import Handlers
 from abbe.settings import load_settings
 from abbe.transport.logs import log_as_json
@@ -34,6 +35,7 @@ def run_service(service: str, host: str, port: int, announce: Callable[[int], No
     from abbe.transport.serving import Server
     from abbe.units import parse_unit
 
+    share_heaps()
     handlers = handlers_of(service)
     if service in ("geometry", "uncertainty"):
         parse_unit("mm")  # So that the first request does not wait for the units to load.

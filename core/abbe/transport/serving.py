@@ -1,36 +1,44 @@
 """A gRPC server for one service, with health checks, reflection, keys and a bound on its load."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any
 
 import grpc
-from google.protobuf.message import DecodeError
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
-from abbe import limits
-from abbe.cores import cores
-from abbe.errors import AbbeError, AccessError, BusyError, InputError, ServiceError
+from abbe.errors import AbbeError, AccessError, ServiceError
+from abbe.memory import MIB, Claim, Memory
 from abbe.rpc import SERVICES, Call, Handler, Handlers
 from abbe.settings import Settings
 from abbe.transport.access import Keys, current_caller
+from abbe.transport.admission import Admission
 from abbe.transport.logs import REQUEST_ID_HEADER, adopt_request_id, log
+from abbe.transport.reflection import add_reflection
 from abbe.transport.status import to_status
-from abbe.work import stop_if_abandoned, working
+from abbe.work import working
 
 _OPTIONS = [
     # Otherwise two servers share a port in silence.
     ("grpc.so_reuseport", 0),
-    ("grpc.max_receive_message_length", limits.MESSAGE_BYTES),
     # Clients look for new replicas only when a connection ends.
     ("grpc.max_connection_age_ms", 60_000),
+    # Clients may ping this often, to learn whether a replica hangs.
+    ("grpc.http2.min_ping_interval_without_data_ms", 4000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    # A client that hangs must not keep its call's memory for ever.
+    ("grpc.keepalive_time_ms", 60_000),
+    # A message stays with its sender until there is room for it here.
+    ("grpc.http2.bdp_probe", 0),
+    # Past these, gRPC itself cancels calls, and a client cannot tell that it may try again.
+    ("grpc.server.max_pending_requests", 1_000_000),
+    ("grpc.server.max_pending_requests_hard_limit", 1_000_000),
+    ("grpc.server_max_unrequested_time_in_server", 86_400),
 ]
 # Threads beyond those that calls may take, for health checks and for refusing calls.
 _SPARE_THREADS = 16
+_LAST_CALLS_SECONDS = 0.5
 
 
 class Server:
@@ -38,7 +46,9 @@ class Server:
 
     def __init__(self, service: str, handlers: Handlers, address: str, settings: Settings) -> None:
         self._keys, self._deadline = Keys(settings.api_keys), settings.deadline_seconds
-        self._load = _Load(service, settings.max_requests)
+        self._memory = Memory(settings.memory_bytes())
+        self._admission = Admission(service, settings.max_requests, self._memory)
+        self._under_way: set[Claim] = set()
         name = SERVICES[service].full_name
         methods = {call.name: self._method(call, handler) for call, handler in handlers.items()}
         threads = settings.max_requests + _SPARE_THREADS
@@ -46,15 +56,16 @@ class Server:
             ThreadPoolExecutor(threads),
             handlers=[grpc.method_handlers_generic_handler(name, methods)],
             interceptors=[_Guard(self._keys)] if self._keys else [],
-            options=_OPTIONS,
-            maximum_concurrent_rpcs=4 * threads,
+            options=[
+                *_OPTIONS,
+                ("grpc.max_receive_message_length", self._admission.message_bytes),
+                ("grpc.max_concurrent_streams", 4 * threads),
+            ],
         )
         self._health = health.HealthServicer()
         self._health.set(name, health_pb2.HealthCheckResponse.SERVING)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        reflection.enable_server_reflection(
-            [name, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server
-        )
+        add_reflection(self._server, [name, health.SERVICE_NAME])
         try:
             if credentials := _credentials(settings):
                 self.port = self._server.add_secure_port(address, credentials)
@@ -67,78 +78,71 @@ class Server:
             ) from error
         self._server.start()
 
-    def stop(self, *, wait: bool = True) -> None:
-        """Take no more calls; with `wait`, let those under way finish."""
+    def stop(self) -> None:
+        """Take no more calls, and let those under way finish.
+
+        A health watch or a reflection stream never ends by itself, and so is not waited for.
+        """
         self._health.enter_graceful_shutdown()
-        self._server.stop(self._deadline if wait else None).wait()
+        stopped = self._server.stop(self._deadline)
+        while not stopped.wait(_LAST_CALLS_SECONDS):
+            if not self._under_way:
+                self._server.stop(None)
 
     def _method(
         self, call: Call[Any, Any], handler: Handler
     ) -> "grpc.RpcMethodHandler[bytes, bytes]":
-        def respond(content: bytes, context: grpc.ServicerContext) -> bytes:
-            start, metadata, outcome = time.monotonic(), dict(context.invocation_metadata()), "OK"
-            adopt_request_id(str(metadata.get(REQUEST_ID_HEADER, "")))
-            caller = self._keys.caller(str(metadata.get("authorization", "")))
-            current_caller.set(caller)
+        def respond(messages: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
+            claim = Claim(self._memory)
 
-            def is_active() -> bool:
-                return context.is_active() and time.monotonic() < start + self._deadline
+            def end() -> None:
+                claim.end()
+                self._under_way.discard(claim)
 
+            self._under_way.add(claim)
             try:
-                try:
-                    message = call.request_message.FromString(content)
-                except DecodeError:
-                    raise InputError("", "the message is damaged or nested too deeply") from None
-                with working(is_active), self._load.turn(call.is_heavy(message)):
-                    return call.answer(handler, message).SerializeToString()
-            except AbbeError as error:
-                status = to_status(error)
-                outcome = status.code.name
-                context.abort_with_status(status)
+                return self._reply(call, handler, messages, context, claim)
             finally:
-                fields = {
-                    "status": outcome,
-                    "seconds": round(time.monotonic() - start, 4),
-                    "caller": caller.name,
-                }
-                log.info(call.name, extra={"fields": fields})
+                # A call is under way until its reply has been sent.
+                if not context.add_callback(end):
+                    end()
 
-        return grpc.unary_unary_rpc_method_handler(respond)
+        # On the wire, a stream of one message is a unary call. Here it is read when Abbe says so.
+        return grpc.stream_unary_rpc_method_handler(respond)
 
+    def _reply(
+        self,
+        call: Call[Any, Any],
+        handler: Handler,
+        messages: Iterator[bytes],
+        context: grpc.ServicerContext,
+        claim: Claim,
+    ) -> bytes:
+        start, metadata = time.monotonic(), dict(context.invocation_metadata())
+        adopt_request_id(str(metadata.get(REQUEST_ID_HEADER, "")))
+        caller = self._keys.caller(str(metadata.get("authorization", "")))
+        current_caller.set(caller)
 
-class _Load:
-    """Admits a bounded number of calls. Heavy ones take turns, one to a core, and few may wait."""
+        def is_wanted() -> bool:
+            return context.is_active() and time.monotonic() < start + self._deadline
 
-    def __init__(self, service: str, most: int) -> None:
-        self._service = service
-        self._calls = threading.Semaphore(most)
-        self._heavy = threading.Semaphore(max(1, most // 2))
-        # A document waits for Python after it is typeset, and another can use its core meanwhile.
-        waiting = 1 if service == "reporting" else 0
-        self._cores = threading.Semaphore(max(2, cores()) + waiting)
-
-    @contextmanager
-    def turn(self, heavy: bool) -> Iterator[None]:
-        with self._place(self._calls):
-            if not heavy:
-                yield
-                return
-            with self._place(self._heavy):
-                while not self._cores.acquire(timeout=0.1):
-                    stop_if_abandoned()
-                try:
-                    yield
-                finally:
-                    self._cores.release()
-
-    @contextmanager
-    def _place(self, places: threading.Semaphore) -> Iterator[None]:
-        if not places.acquire(blocking=False):
-            raise BusyError(f"the {self._service} service is busy; try again")
+        reply, failure = b"", None
         try:
-            yield
-        finally:
-            places.release()
+            with working(is_wanted, claim):
+                reply = self._admission.answer(call, handler, messages, claim)
+        except AbbeError as error:
+            failure = to_status(error)
+        claim.keep_only(2 * len(reply))
+        fields = {
+            "status": failure.code.name if failure else "OK",
+            "seconds": round(time.monotonic() - start, 4),
+            "memory_mib": claim.peak // MIB,
+            "caller": caller.name,
+        }
+        log.info(call.name, extra={"fields": fields})
+        if failure:
+            context.abort_with_status(failure)
+        return reply
 
 
 class _Guard(grpc.ServerInterceptor):

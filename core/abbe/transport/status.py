@@ -1,12 +1,13 @@
 """Abbe's errors as gRPC statuses, and back."""
 
+import re
+
 import grpc
 from google.protobuf.any_pb2 import Any as AnyMessage
 from google.rpc.error_details_pb2 import BadRequest
 from google.rpc.status_pb2 import Status
 from grpc_status import rpc_status
 
-from abbe import limits
 from abbe.errors import (
     AbbeError,
     AccessError,
@@ -20,6 +21,7 @@ from abbe.errors import (
     Violation,
 )
 
+_TOO_LARGE = re.compile(r"larger than max \(\d+ vs\. (\d+)\)")
 _REFUSALS: dict[grpc.StatusCode, type[InputError]] = {
     grpc.StatusCode.RESOURCE_EXHAUSTED: LimitError,
     grpc.StatusCode.NOT_FOUND: NotFoundError,
@@ -59,8 +61,10 @@ def from_status(service: str, error: grpc.aio.AioRpcError) -> AbbeError:
     code = error.code()
     if code in _REFUSALS and (violations := _violations(error)):
         return _REFUSALS[code].of(violations)
-    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and "larger than max" in (error.details() or ""):
-        size = limits.MESSAGE_BYTES // 2**20
+    if code is grpc.StatusCode.RESOURCE_EXHAUSTED and (
+        found := _TOO_LARGE.search(error.details() or "")
+    ):
+        size = int(found[1]) // 2**20
         return LimitError("", f"a message is past the limit of {size} MiB; split the request")
     if code is grpc.StatusCode.UNAUTHENTICATED:
         return AccessError(f"the {service} service does not know this API key")
