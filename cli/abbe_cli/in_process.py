@@ -20,11 +20,11 @@ class InProcess(httpx.BaseTransport):
     """Unlike httpx's own ASGI transport, it hands on a reply piece by piece."""
 
     def __init__(self, settings: Settings) -> None:
-        from abbe_gateway.app import create_app
+        from abbe_gateway.api import create_api
         from abbe_gateway.backend import LocalBackend
 
         without_keys = settings.model_copy(update={"api_keys": ""})
-        self._app = create_app(LocalBackend(handlers_of), without_keys)
+        self._app = create_api(LocalBackend(handlers_of), without_keys)
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
         reply = _Reply(self._app, request)

@@ -1,80 +1,79 @@
-"""The gateway as an ASGI application."""
+"""The gateway as a server: the API, with the web page, its reference, probes and metrics."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI, Request, Response
+from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
-from fastapi_offline import FastAPIOffline
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from starlette.concurrency import run_in_threadpool
-from starlette.exceptions import HTTPException
 
-from abbe.errors import AbbeError, AccessError, ServiceError
+from abbe.errors import AccessError, ServiceError
+from abbe.memory import MIB, Memory
 from abbe.rpc import SERVICES
 from abbe.schema.http import Health
 from abbe.settings import Settings
+from abbe_gateway.api import add_api
 from abbe_gateway.artefacts import describe_artefact, list_artefacts
 from abbe_gateway.backend import Backend
 from abbe_gateway.door import Door
 from abbe_gateway.exchange import Exchange, json_response
-from abbe_gateway.metrics import Metrics
+from abbe_gateway.metrics import CountedBackend, Metrics
 from abbe_gateway.openapi.document import document
 from abbe_gateway.page import POLICY, STATIC, page
-from abbe_gateway.problems import problem_response
 from abbe_gateway.query import Parameters
-from abbe_gateway.routes import ROUTES, Route
+from abbe_gateway.routes import ROUTES
+from abbe_gateway.threads import claim_memory, in_thread
 
-_BRIEF_DOCUMENT = "/docs/openapi.json"
-# FastAPI's own document is fixed at start-up, and could not have the plugins' schemas.
-_STOCK_ROUTES = (_BRIEF_DOCUMENT, "/docs/oauth2-redirect")
+_BRIEF_DOCUMENT = "docs/openapi.json"
+_SWAGGER = "static-offline-docs"
+_DOCUMENT_BYTES = 16 * MIB
 
 
 def create_app(backend: Backend, settings: Settings) -> FastAPI:
     @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        for route in ROUTES:
+            _ = route.handle, route.parameters.described  # So that no request waits for them.
         yield
         await backend.close()
 
-    app: FastAPI = FastAPIOffline(
-        title="Abbe",
-        lifespan=lifespan,
-        openapi_url=_BRIEF_DOCUMENT,
-        redoc_url=None,
-        redirect_slashes=False,
-    )
-    app.state.backend, app.state.metrics, app.state.settings = backend, Metrics(), settings
-    app.router.routes[:] = [
-        r for r in app.router.routes if getattr(r, "path", "") not in _STOCK_ROUTES
-    ]
-    for route in ROUTES:
-        app.add_api_route(route.path, _endpoint(route), methods=[route.method], name=route.name)
+    # FastAPI's own document is fixed at start-up, and could not have the plugins' schemas.
+    app = FastAPI(lifespan=lifespan, openapi_url=None)
+    memory = Memory(settings.memory_bytes())
+    app.state.metrics = metrics = Metrics(memory)
+    add_api(app, CountedBackend(backend, metrics), settings)
     for path, endpoint in (
         ("/", _page),
+        ("/docs", _reference),
         ("/healthz", _health),
         ("/readyz", _ready),
         ("/metrics", _metrics),
         ("/openapi.json", _openapi),
-        (_BRIEF_DOCUMENT, _openapi),
+        (f"/{_BRIEF_DOCUMENT}", _openapi),
     ):
-        app.add_api_route(path, endpoint)
+        app.add_api_route(path, endpoint, methods=["GET", "HEAD"])
     app.mount("/static", StaticFiles(directory=STATIC))
-    app.add_exception_handler(HTTPException, _no_route)
-    app.add_middleware(Door, settings=settings, metrics=app.state.metrics)
+    app.mount(f"/{_SWAGGER}", StaticFiles(packages=[("fastapi_offline", "static")]))
+    app.add_middleware(Door, settings=settings, memory=memory, metrics=metrics)
     return app
-
-
-def _endpoint(route: Route) -> Callable[[Request], Awaitable[Response]]:
-    async def endpoint(request: Request) -> Response:
-        return await route.handle(Exchange(request, route.parameters))
-
-    return endpoint
 
 
 async def _page() -> Response:
     return HTMLResponse(page(), headers={"Content-Security-Policy": POLICY})
+
+
+async def _reference() -> Response:
+    """Its addresses are relative, so that it works under whatever prefix a proxy strips."""
+    return get_swagger_ui_html(
+        openapi_url=_BRIEF_DOCUMENT,
+        title="Abbe - Swagger UI",
+        swagger_js_url=f"{_SWAGGER}/swagger-ui-bundle.js",
+        swagger_css_url=f"{_SWAGGER}/swagger-ui.css",
+        swagger_favicon_url=f"{_SWAGGER}/favicon.png",
+    )
 
 
 async def _health() -> Response:
@@ -102,13 +101,5 @@ async def _openapi(request: Request) -> Response:
         names = []
     artefacts = [await describe_artefact(exchange, name) for name in names]
     is_brief = request.url.path.endswith(_BRIEF_DOCUMENT)
-    return await run_in_threadpool(lambda: JSONResponse(document(artefacts, is_brief=is_brief)))
-
-
-async def _no_route(_: Request, error: Exception) -> Response:
-    status = error.status_code if isinstance(error, HTTPException) else 500
-    words = "this route takes another method" if status == 405 else "there is no such route"
-    failure: AbbeError = ServiceError(f"{words}; /docs lists them", status)
-    response = problem_response(failure)
-    response.headers.update(getattr(error, "headers", None) or {})
-    return response
+    await claim_memory(_DOCUMENT_BYTES)
+    return await in_thread(lambda: JSONResponse(document(artefacts, is_brief=is_brief)))

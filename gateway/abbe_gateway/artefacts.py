@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from starlette.responses import JSONResponse, Response
+
 from abbe import rpc
 from abbe.schema.base import parse
 from abbe.schema.geometry import ArtefactDescription, ArtefactList, GetArtefactRequest
 from abbe.transport.wire import from_message, to_message
-from abbe_gateway.exchange import Exchange
+from abbe_gateway.exchange import Exchange, json_response
 
 
 async def list_artefacts(exchange: Exchange) -> ArtefactList:
@@ -29,3 +31,13 @@ async def describe_artefact(exchange: Exchange, name: str) -> dict[str, Any]:
     return described.model_dump(by_alias=True) | {
         "example": described.example.model_dump(exclude_defaults=True)
     }
+
+
+async def artefacts(exchange: Exchange) -> Response:
+    """The route of their list."""
+    return json_response(await list_artefacts(exchange))
+
+
+async def artefact(exchange: Exchange) -> Response:
+    """The route of one type."""
+    return JSONResponse(await describe_artefact(exchange, exchange.path["name"]))

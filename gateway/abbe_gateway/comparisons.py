@@ -8,8 +8,9 @@ from abbe import rpc
 from abbe.schema import statistics
 from abbe.schema.base import parse
 from abbe.schema.common import TableReading
-from abbe_gateway.exchange import Exchange, aside, json_response, warnings_header
+from abbe_gateway.exchange import Exchange, json_response, warnings_header
 from abbe_gateway.tables.comparison.table import read_comparison
+from abbe_gateway.threads import aside
 
 
 async def compare(exchange: Exchange) -> Response:

@@ -3,44 +3,42 @@
 import asyncio
 import json
 import time
-from collections.abc import Awaitable, Callable
-from typing import Any, TypeVar
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from typing import Any
 
-from fastapi import Request, Response
 from google.protobuf.message import Message
 from pydantic import BaseModel
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
-from starlette.requests import ClientDisconnect
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response, StreamingResponse
 
-from abbe import limits
+from abbe import limits, work
 from abbe.errors import AbbeError, InputError, LimitError, ServiceError
 from abbe.rpc import Call
 from abbe.schema.base import parse
 from abbe.schema.common import TableReading
 from abbe.schema.http import REPLY_NAME
 from abbe.schema.reporting import MEDIA_TYPES, Document
-from abbe.transport.wire import from_message, to_message
+from abbe.transport import footprint
+from abbe.transport.json_replies import json_of, json_pieces
+from abbe.transport.wire import to_message
 from abbe_gateway.backend import Backend, deadline
 from abbe_gateway.files.zip_stream import ZipStream
 from abbe_gateway.query import Parameters
 from abbe_gateway.tables.upload import Upload
+from abbe_gateway.threads import QUICK_BYTES, aside, claim_memory, in_thread
 from abbe_gateway.uploads import TableReader, read_upload
 
-T = TypeVar("T")
-
 WARNINGS_HEADER = "Abbe-Warnings"
+JSON = "application/json"
+_CHUNK_BYTES = 2**20
 _HEADER_BYTES = 3000
 _MOST_FILES = limits.DCC_FILES + 3
 """One more than any route takes, so that the refusal can say what is wrong."""
-# Work on more bytes than this leaves the event loop, so that it holds up no other request.
-_QUICK_BYTES = 20_000
-_NOT_OVER_HTTP = {"calibration": {"request"}, "document": True}
-_EXCLUDED: Any = _NOT_OVER_HTTP | {"evaluation": _NOT_OVER_HTTP}
-
-
-async def aside(size: int, work: Callable[[], T]) -> T:
-    return work() if size < _QUICK_BYTES else await run_in_threadpool(work)
+_STREAMED_BYTES = 4 * 2**20
+"""The JSON of a larger message is sent as it is written."""
+_AS_JSON = 20
+"""What a message takes as data and as JSON, over its size on the wire."""
 
 
 class Exchange:
@@ -107,7 +105,7 @@ class Exchange:
     async def upload(self, table: TableReader | None = None) -> Upload:
         content = await self.receive()
         # A small workbook may unpack to a large one, and a first table loads the units.
-        size = _QUICK_BYTES if table and not content.startswith(b"{") else len(content)
+        size = QUICK_BYTES if table and not content.startswith(b"{") else len(content)
         upload = await aside(size, lambda: read_upload(content, self.query.file, table))
         self.query.merged_into(upload.data)
         return upload
@@ -119,6 +117,7 @@ class Exchange:
 
         def convert() -> Message:
             with upload.located():
+                work.claim_memory(footprint.of_data(upload.data))
                 message: Any = to_message(
                     call.request_message, parse(schema or call.request, upload.data)
                 )
@@ -133,26 +132,33 @@ class Exchange:
         deadline.set(time.monotonic() + self._request.app.state.settings.deadline_seconds)
 
     async def call(self, call: Call[Any, Any], message: Message) -> Any:
-        state, outcome = self._request.app.state, "ok"
-        backend: Backend = state.backend
-        try:
-            return await backend.send(call, message)
-        except AbbeError as error:
-            outcome = "failed" if isinstance(error, ServiceError) else "refused"
-            raise
-        finally:
-            state.metrics.calls.labels(call.service, call.name, outcome).inc()
+        backend: Backend = self._request.app.state.backend
+        return await backend.send(call, message)
 
     async def json(
         self, call: Call[Any, Any], reply: Message, reading: TableReading | None = None
     ) -> Response:
-        def convert() -> Response:
-            checked = from_message(call.reply, reply)
-            if reading:
-                checked.reading = reading
-            return json_response(checked)
+        """A service's reply as JSON, with the reading of its table."""
+        size, added = reply.ByteSize(), {"reading": reading} if reading else {}
+        await claim_memory(_AS_JSON * min(size, _STREAMED_BYTES))
+        if size > _STREAMED_BYTES:
+            return StreamingResponse(
+                self._chunks(json_pieces(call.reply, reply, **added)), media_type=JSON
+            )
+        content = await aside(size, lambda: json_of(call.reply, reply, **added))
+        return Response(content, media_type=JSON)
 
-        return await aside(reply.ByteSize(), convert)
+    async def _chunks(self, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+        def next_chunk() -> bytes:
+            chunk = bytearray()
+            for piece in pieces:
+                chunk += piece
+                if len(chunk) >= _CHUNK_BYTES:
+                    break
+            return bytes(chunk)
+
+        while chunk := await in_thread(next_chunk):
+            yield chunk
 
     async def document(
         self,
@@ -167,19 +173,26 @@ class Exchange:
         content, name, media_type = document.content, document.filename, document.media_type
         if reply and self.query.with_reply:
             file = ZipStream()
-            await run_in_threadpool(file.add, name, content)
-            await run_in_threadpool(file.add, REPLY_NAME, bytes((await reply()).body))
+            await in_thread(file.add, name, content)
+            await in_thread(file.add, REPLY_NAME, await _whole_body(await reply()))
             content, name, media_type = file.finish(), f"{name}.zip", MEDIA_TYPES["zip"]
         headers = {"Content-Disposition": f'attachment; filename="{name}"'}
         return Response(content, 200, headers | warnings_header(message.warnings), media_type)
 
 
-def to_json(reply: BaseModel) -> str:
-    return reply.model_dump_json(by_alias=True, exclude=_EXCLUDED)
+async def _whole_body(response: Response) -> bytes:
+    if not isinstance(response, StreamingResponse):
+        return bytes(response.body)
+    chunks: list[Any] = []
+    async for chunk in response.body_iterator:
+        await claim_memory(2 * len(chunk))
+        chunks.append(chunk)
+    return b"".join(chunks)
 
 
 def json_response(reply: BaseModel) -> Response:
-    return Response(to_json(reply), media_type="application/json")
+    """A reply that the gateway makes itself."""
+    return Response(reply.model_dump_json(by_alias=True), media_type=JSON)
 
 
 def warnings_header(warnings: list[str]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
 from abbe import rpc
@@ -12,6 +11,7 @@ from abbe.schema.base import parse
 from abbe.schema.reporting import REQUEST_NAME, VerificationOptions
 from abbe_gateway.exchange import Exchange
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.threads import in_thread
 from abbe_gateway.uploads import read_upload
 
 
@@ -19,7 +19,7 @@ async def verify(exchange: Exchange) -> Response:
     """A request that this installation refuses, as for want of its plugin, is not recomputed."""
     content = await exchange.receive()
     options = parse(VerificationOptions, exchange.query.options)
-    _, attachments = await run_in_threadpool(open_certificate, content)
+    _, attachments = await in_thread(open_certificate, content)
     message = rpc.VERIFY_CERTIFICATE.request_message(content=content, trust=options.trust)
     if REQUEST_NAME in attachments:
         try:
@@ -31,7 +31,7 @@ async def verify(exchange: Exchange) -> Response:
 
 
 async def _recomputed(exchange: Exchange, attached: bytes) -> Any:
-    upload = await run_in_threadpool(read_upload, attached, FileOptions())
+    upload = await in_thread(read_upload, attached, FileOptions())
     request = await exchange.message(rpc.BUILD_MODEL, upload)
     return await exchange.call(rpc.EVALUATE, await exchange.call(rpc.BUILD_MODEL, request))
 

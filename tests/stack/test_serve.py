@@ -24,7 +24,7 @@ SLOW = model(
 
 
 def in_progress(http):
-    return float(http.get("/metrics").text.split("\nabbe_requests_in_progress ")[1].split()[0]) - 1
+    return float(http.get("/metrics").text.split("\nabbe_requests_in_progress ")[1].split()[0])
 
 
 def test_the_demo_leaves_two_pdfs(tmp_path):

@@ -7,7 +7,7 @@ import httpx
 from abbe.errors import ServiceError
 from abbe.settings import Settings, load_settings
 from abbe_cli.connection import trust_for
-from abbe_gateway.backend import RemoteBackend
+from abbe_gateway.remote import RemoteBackend
 
 
 def probe(service: str, address: str) -> None:

@@ -8,6 +8,7 @@ import sys
 from typing import NoReturn
 
 from abbe.errors import InputError, ServiceError
+from abbe.heap import share_heaps
 from abbe.rpc import SERVICES
 from abbe.settings import FIRST_GRPC_PORT, Settings, load_settings
 from abbe.transport.access import check_exposure
@@ -81,8 +82,9 @@ def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
     import uvicorn
 
     from abbe_gateway.app import create_app
-    from abbe_gateway.backend import RemoteBackend
+    from abbe_gateway.remote import RemoteBackend
 
+    share_heaps()
     # With keys, a browser needs no certificate. Without, a certificate is the only guard.
     client_ca = None if settings.api_keys.strip(", \n") else settings.tls_client_ca
     config = uvicorn.Config(
@@ -91,6 +93,7 @@ def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
         access_log=False,
         server_header=False,
         ws="none",
+        timeout_keep_alive=settings.keep_alive_seconds,
         timeout_graceful_shutdown=int(settings.deadline_seconds) + 1,
         ssl_certfile=settings.tls_certificate,
         ssl_keyfile=settings.tls_key,

@@ -5,20 +5,31 @@ from collections.abc import AsyncGenerator, AsyncIterator, Sequence
 from contextlib import aclosing
 from typing import Any, NamedTuple
 
-from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response, StreamingResponse
 
 from abbe import rpc
 from abbe.batch import ITEM_ERRORS, faults_of, refusal_warnings
-from abbe.errors import AbbeError, ForbiddenError, ServiceError
+from abbe.errors import AbbeError, BusyError, CancelledError, ForbiddenError, ServiceError
 from abbe.schema.http import COUNT_HEADER, SUMMARY_NAME
 from abbe.schema.reporting import MEDIA_TYPES
-from abbe_gateway.batch.evaluation import Item, as_json, evaluate, in_groups, refused, reply_as_json
+from abbe_gateway.batch.evaluation import (
+    Item,
+    as_json,
+    evaluate,
+    in_groups,
+    kept_bytes,
+    refused,
+    reply_as_json,
+    without_budgets,
+)
 from abbe_gateway.batch.intake import Intake, Job
 from abbe_gateway.exchange import Exchange
 from abbe_gateway.files.zip_stream import ZipStream
+from abbe_gateway.threads import claim_memory, in_thread, passing_step
 
 _GROUP = 8
+_JOB_ERRORS = (*ITEM_ERRORS, BusyError, CancelledError)
+"""Once the file has begun, its summary is the only place for a failure."""
 _PRINTED_AT_ONCE = 4
 """Enough to keep the reporting service busy, and too few to crowd out its other callers."""
 
@@ -59,20 +70,23 @@ class _Archive:
         items = []
         async with aclosing(in_groups(self._print_group, self._intake.jobs, _GROUP)) as groups:
             async for group in groups:
-                items += await run_in_threadpool(self._add, group)
+                items += await in_thread(self._add, group)
+                self._exchange.renew_deadline()
+                await claim_memory(sum(kept_bytes(item) for item, _ in group))
                 yield self._file.take()
         await self._add_summary(items)
         yield self._file.finish()
 
     async def _print_group(self, jobs: Sequence[Job]) -> list[_Printed]:
         self._exchange.renew_deadline()
-        try:
-            items = await evaluate(self._exchange, jobs)
-        except ITEM_ERRORS as error:
-            if jobs[0] is self._intake.jobs[0]:
-                raise
-            return [_not_printed(job, error) for job in jobs]
-        return await asyncio.gather(*map(self._print, jobs, items))
+        with passing_step():
+            try:
+                items = await evaluate(self._exchange, jobs)
+            except _JOB_ERRORS as error:
+                if jobs[0] is self._intake.jobs[0]:
+                    raise
+                return [_not_printed(job, error) for job in jobs]
+            return await asyncio.gather(*map(self._print, jobs, items))
 
     async def _print(self, job: Job, item: Item) -> _Printed:
         if job.faults:
@@ -81,12 +95,12 @@ class _Archive:
             async with self._printers:
                 self._exchange.renew_deadline()
                 certificate = await self._exchange.call(rpc.RENDER_CERTIFICATE, item.evaluation)
-        except (*ITEM_ERRORS, ForbiddenError) as error:
+        except (*_JOB_ERRORS, ForbiddenError) as error:
             is_down = isinstance(error, ServiceError) and error.status == 503
             if is_down and job is self._intake.jobs[0]:
                 raise
             return _not_printed(job, error)
-        return _Printed(_without_budgets(item), certificate)
+        return _Printed(without_budgets(item), certificate)
 
     def _add(self, group: list[_Printed]) -> list[Item]:
         for item, certificate in group:
@@ -104,28 +118,12 @@ class _Archive:
         try:
             sheet = await self._exchange.call(rpc.RENDER_RESULTS_TABLE, batch)
             self._file.add("summary.xlsx", sheet.content)
-        except ITEM_ERRORS as error:
+        except _JOB_ERRORS as error:
             warnings.append(f"There is no summary.xlsx: {error}.")
-        listed = await run_in_threadpool(as_json, items)
-        self._file.add(SUMMARY_NAME, reply_as_json(listed, warnings, self._intake.reading).encode())
+        listed = await in_thread(as_json, items)
+        self._file.add(SUMMARY_NAME, reply_as_json(listed, warnings, self._intake.reading))
 
 
 def _not_printed(job: Job, error: AbbeError) -> _Printed:
     job.faults = job.faults or [job.place(fault) for fault in faults_of(error)]
     return _Printed(refused(job), None)
-
-
-def _without_budgets(item: Item) -> Item:
-    """What the summary needs. A new message, since clearing a field frees no memory."""
-    evaluation = item.evaluation
-    for holder in (evaluation, *evaluation.parts):
-        for name in ("model", "correlations", "input_correlations"):
-            holder.ClearField(name)
-    for holder in (evaluation.calibration, *evaluation.calibration.parts):
-        for name in ("method", "details", "profiles"):
-            holder.ClearField(name)
-    evaluation.calibration.ClearField("request")
-    for result in evaluation.results:
-        result.ClearField("contributions")
-        result.ClearField("monte_carlo")
-    return type(item).FromString(item.SerializeToString())

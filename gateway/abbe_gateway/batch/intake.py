@@ -1,11 +1,9 @@
 """From an upload to the calibrations that it asks for."""
 
-import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
-
-from starlette.concurrency import run_in_threadpool
 
 from abbe.batch import completed, faults_of, text_at
 from abbe.errors import InputError
@@ -13,10 +11,13 @@ from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.common import Fault, TableReading
 from abbe.schema.geometry import ArtefactDescription, CalibrationBatch
+from abbe.transport import footprint
+from abbe.work import claim_memory, stop_if_abandoned
 from abbe_gateway.artefacts import get_artefact, list_artefacts
 from abbe_gateway.exchange import Exchange
 from abbe_gateway.query import Query
 from abbe_gateway.tables.upload import Upload
+from abbe_gateway.threads import in_thread
 from abbe_gateway.uploads import is_table, read_upload
 from abbe_gateway.worksheets.reading.defaults import read_defaults_file
 from abbe_gateway.worksheets.reading.equipment import Piece
@@ -24,6 +25,9 @@ from abbe_gateway.worksheets.reading.findings import show_reading, warnings_of
 from abbe_gateway.worksheets.reading.placing import as_fault, placed
 from abbe_gateway.worksheets.reading.requests import Draft
 from abbe_gateway.worksheets.reading.worksheet import Worksheet
+
+_JOB_BYTES = 8000
+"""A job, with its own copies of what it merges with the defaults."""
 
 
 @dataclass
@@ -41,6 +45,17 @@ class Job:
     @property
     def certificate_number(self) -> str:
         return text_at(self.request, "certificate", "number")
+
+    @property
+    def part_count(self) -> int:
+        """One for a gauge that has no parts."""
+        parts = self.request.get("parts") if isinstance(self.request, dict) else None
+        return len(parts) if parts and isinstance(parts, list) else 1
+
+    @cached_property
+    def footprint(self) -> int:
+        """The bytes that its request takes once it is checked."""
+        return footprint.of_data(self.request)
 
     def checked(self) -> CalibrationRequest | None:
         """The request, if it is well formed. Otherwise the job has its faults afterwards."""
@@ -64,8 +79,8 @@ async def take_in(exchange: Exchange) -> Intake:
     """Only a fault in what all the calibrations share is refused here."""
     content = await exchange.receive(takes_defaults=True)
     query, defaults = exchange.query, exchange.defaults
-    if not await run_in_threadpool(is_table, content, query.file):
-        return await run_in_threadpool(_from_json, content, defaults, query)
+    if not await in_thread(is_table, content, query.file):
+        return await in_thread(_from_json, content, defaults, query)
     return await take_in_worksheet(exchange, content, defaults)
 
 
@@ -73,11 +88,11 @@ async def take_in_worksheet(exchange: Exchange, content: bytes, defaults: bytes 
     """From a workbook or a text table, with its file of defaults if it has one."""
     query, upload = exchange.query, Upload()
     with upload.located():
-        worksheet = await run_in_threadpool(Worksheet, content, defaults, query.file, upload)
+        worksheet = await in_thread(Worksheet, content, defaults, query.file, upload)
         installed = [each.name for each in (await list_artefacts(exchange)).artefacts]
-        names = await run_in_threadpool(worksheet.artefacts, installed)
+        names = await in_thread(worksheet.artefacts, installed)
         artefacts = [await get_artefact(exchange, name) for name in names]
-        jobs = await run_in_threadpool(_from_worksheet, worksheet, artefacts, query, upload)
+        jobs = await in_thread(_from_worksheet, worksheet, artefacts, query, upload)
     upload.finish()
     return Intake(jobs, upload.warnings, upload.reading)
 
@@ -127,13 +142,20 @@ def _in_its_rows(job: Job, draft: Draft, pieces: list[Piece]) -> Job:
 
 def jobs_of(batch: CalibrationBatch, query: Query) -> list[Job]:
     """A job for each calibration, in order."""
+    claim_memory(_JOB_BYTES * len(batch.calibrations))
     jobs = []
     for whole in completed(batch):
+        stop_if_abandoned()
         job = Job(whole.request, whole.placed, whole.faults)
         if query.options and isinstance(job.request, dict):
             try:
-                job.request = query.merged_into(copy.deepcopy(job.request))
+                job.request = query.merged_into(_own_blocks(job.request))
             except InputError as error:
                 job.faults += faults_of(error)
         jobs.append(job)
     return jobs
+
+
+def _own_blocks(request: dict[str, Any]) -> dict[str, Any]:
+    """A copy that can take options, since its blocks may be those of the defaults."""
+    return {name: dict(each) if isinstance(each, dict) else each for name, each in request.items()}

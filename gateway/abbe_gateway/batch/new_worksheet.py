@@ -2,7 +2,6 @@
 
 from urllib.parse import quote
 
-from starlette.concurrency import run_in_threadpool
 from starlette.responses import Response
 
 from abbe.errors import InputError
@@ -11,15 +10,16 @@ from abbe_gateway.artefacts import get_artefact
 from abbe_gateway.batch.evaluation import evaluate
 from abbe_gateway.batch.intake import take_in_worksheet
 from abbe_gateway.exchange import Exchange
+from abbe_gateway.threads import in_thread
 from abbe_gateway.worksheets.writing.workbook import worksheet_file
 
 
 async def new_worksheet(exchange: Exchange) -> Response:
     """It has a decision rule, unless its examples then prove to have no limits to be judged by."""
     artefact = await get_artefact(exchange, exchange.path["name"])
-    content = await run_in_threadpool(worksheet_file, artefact, "simple")
+    content = await in_thread(worksheet_file, artefact, "simple")
     if await _is_refused(exchange, content):
-        content = await run_in_threadpool(worksheet_file, artefact, None)
+        content = await in_thread(worksheet_file, artefact, None)
     headers = {"Content-Disposition": f'attachment; filename="{quote(artefact.name)}.xlsx"'}
     return Response(content, 200, headers, MEDIA_TYPES["xlsx"])
 

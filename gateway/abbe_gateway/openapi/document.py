@@ -28,6 +28,8 @@ def document(artefacts: list[dict[str, Any]], *, is_brief: bool = False) -> dict
     """
     whole: dict[str, Any] = json.loads(_fixed_part())
     add_calibrations(whole["components"]["schemas"], artefacts, is_brief)
+    if is_brief:
+        whole["servers"] = [{"url": ".."}]  # From docs/openapi.json, under any prefix.
     if artefacts:
         single = {
             each["name"]: {"summary": each["description"], "value": each["example"]}
