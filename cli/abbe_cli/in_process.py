@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import httpx
 
+from abbe.rpc import Handlers
 from abbe.settings import Settings
 from abbe.transport.access import Caller, current_caller
 from abbe_cli.serve.worker import handlers_of
@@ -24,7 +25,7 @@ class InProcess(httpx.BaseTransport):
         from abbe_gateway.backend import LocalBackend
 
         without_keys = settings.model_copy(update={"api_keys": ""})
-        self._app = create_api(LocalBackend(handlers_of), without_keys)
+        self._app = create_api(LocalBackend(_handlers_on_demand), without_keys)
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
         reply = _Reply(self._app, request)
@@ -97,6 +98,15 @@ class _Reply(httpx.SyncByteStream):
         # A notebook's loop is blocked by this very call, so the request needs a thread of its own.
         with ThreadPoolExecutor(1) as thread:
             return thread.submit(self._loop.run_until_complete, work).result()
+
+
+def _handlers_on_demand(service: str) -> Handlers:
+    """A command needs one plugin at most, where a server loads them all."""
+    if service != "geometry":
+        return handlers_of(service)
+    from abbe_geometry.service.calls import handlers
+
+    return handlers(on_demand=True)
 
 
 def _user_name() -> str:

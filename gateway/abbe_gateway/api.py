@@ -1,6 +1,7 @@
 """The routes under /v1 as an application. A server adds the rest in `app`."""
 
 from collections.abc import Awaitable, Callable
+from functools import cache
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -34,9 +35,11 @@ def add_api(app: Starlette, backend: Backend, settings: Settings) -> None:
 
 
 def _endpoint(route: Route) -> Callable[[Request], Awaitable[Response]]:
+    handler = cache(route.load)
+
     async def endpoint(request: Request) -> Response:
         request.scope["route"] = route  # For the log and the metrics.
-        return await route.handle(Exchange(request, route.parameters))
+        return await handler()(Exchange(request, route.parameters))
 
     return endpoint
 

@@ -34,9 +34,7 @@ _DOCUMENT_BYTES = 16 * MIB
 
 def create_app(backend: Backend, settings: Settings) -> FastAPI:
     @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        for route in ROUTES:
-            _ = route.handle, route.parameters.described  # So that no request waits for them.
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
         await backend.close()
 
@@ -45,6 +43,8 @@ def create_app(backend: Backend, settings: Settings) -> FastAPI:
     memory = Memory(settings.memory_bytes())
     app.state.metrics = metrics = Metrics(memory)
     add_api(app, CountedBackend(backend, metrics), settings)
+    for route in ROUTES:
+        route.load()
     for path, endpoint in (
         ("/", _page),
         ("/docs", _reference),

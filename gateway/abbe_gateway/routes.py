@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from pkgutil import resolve_name
 
 from pydantic import BaseModel
@@ -12,6 +11,8 @@ from abbe.schema import conformity, fit, geometry, reporting, statistics, uncert
 from abbe.schema.calibration import CalibrationRequest
 from abbe_gateway.exchange import Exchange
 from abbe_gateway.query import Parameters
+
+Handler = Callable[[Exchange], Awaitable[Response]]
 
 _REPORTS = ("json", "pdf", "html", "xlsx", "csv")
 _NO_OPTIONS = (
@@ -40,9 +41,9 @@ class Route:
     parameters: Parameters = field(default_factory=Parameters)
     method: str = "POST"
 
-    @cached_property
-    def handle(self) -> Callable[[Exchange], Awaitable[Response]]:
-        handler: Callable[[Exchange], Awaitable[Response]] = resolve_name(self.handler)
+    def load(self) -> Handler:
+        """Import the route's code."""
+        handler: Handler = resolve_name(self.handler)
         return handler
 
 

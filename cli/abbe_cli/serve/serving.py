@@ -14,7 +14,7 @@ from abbe.settings import FIRST_GRPC_PORT, Settings, load_settings
 from abbe.transport.access import check_exposure
 from abbe.transport.logs import log_as_json
 from abbe_cli.serve.supervisor import Supervisor
-from abbe_cli.serve.worker import address, run_service, spare_the_collector
+from abbe_cli.serve.worker import address, run_service, settle_in
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -106,7 +106,7 @@ def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
         raise InputError(
             "", "ABBE_TLS_CERTIFICATE and ABBE_TLS_KEY are not a pair in PEM"
         ) from error
-    spare_the_collector()
+    settle_in()
     scheme = "https" if settings.tls_certificate else "http"
     _say("gateway", f"{scheme}://{address(host, listener.getsockname()[1])}")
     uvicorn.Server(config).run([listener])

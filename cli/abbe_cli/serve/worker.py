@@ -11,6 +11,7 @@ from importlib import import_module
 from abbe.errors import AbbeError
 from abbe.heap import share_heaps
 from abbe.rpc import Handlers
+from abbe.schema.base import build_schemas
 from abbe.settings import load_settings
 from abbe.transport.logs import log_as_json
 
@@ -24,8 +25,9 @@ def handlers_of(service: str) -> Handlers:
     return handlers
 
 
-def spare_the_collector() -> None:
-    """Keep Python's collector from walking, again and again, what is loaded for good."""
+def settle_in() -> None:
+    """Build what the first requests would wait for, and keep the collector from walking it."""
+    build_schemas()
     gc.freeze()
     gc.set_threshold(50_000, 20, 20)
 
@@ -33,17 +35,14 @@ def spare_the_collector() -> None:
 def run_service(service: str, host: str, port: int, announce: Callable[[int], None]) -> None:
     """Serve until a signal comes, and then let the calls under way finish."""
     from abbe.transport.serving import Server
-    from abbe.units import parse_unit
 
     share_heaps()
     handlers = handlers_of(service)
-    if service in ("geometry", "uncertainty"):
-        parse_unit("mm")  # So that the first request does not wait for the units to load.
     stopping = threading.Event()
     server = Server(service, handlers, address(host, port), load_settings())
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    spare_the_collector()
+    settle_in()
     announce(server.port)
     while not stopping.wait(0.2):
         pass
