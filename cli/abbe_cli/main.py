@@ -211,7 +211,10 @@ def example(
 def serve(
     service: Annotated[Process | None, Argument(help="Run this one alone.")] = None,
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, Option(min=0, max=65535, help="The gateway's port.")] = 8000,
+    port: Annotated[
+        int | None,
+        Option(min=0, max=65535, help="The gateway's port (8000), or that of a service alone."),
+    ] = None,
     grpc_port: Annotated[
         int | None,
         Option(

@@ -63,6 +63,16 @@ def test_a_port_that_is_taken_is_named(option):
     )
 
 
+def test_a_service_alone_takes_its_port_from_either_option(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    with Process(tmp_path, "statistics", "--port", port) as server:
+        assert server.addresses == {"statistics": f"127.0.0.1:{port}"} and not server.log()
+    with Process(tmp_path, "statistics", "--port", 8000, "--grpc-port", port) as server:
+        assert server.addresses == {"statistics": f"127.0.0.1:{port}"}
+        assert "--port has no effect" in server.log()[0]["message"]
+
+
 def test_a_dead_service_is_named_while_the_others_go_on_and_then_comes_back(tmp_path):
     with Process.stack(tmp_path) as server, server.http() as http:
         pid = server.children()["uncertainty"]

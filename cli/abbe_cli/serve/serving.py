@@ -12,14 +12,15 @@ from abbe.heap import share_heaps
 from abbe.rpc import SERVICES
 from abbe.settings import FIRST_GRPC_PORT, Settings, load_settings
 from abbe.transport.access import check_exposure
-from abbe.transport.logs import log_as_json
+from abbe.transport.logs import log, log_as_json
 from abbe_cli.serve.supervisor import Supervisor
 from abbe_cli.serve.worker import address, run_service, settle_in
 
+_GATEWAY_PORT = 8000
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
-def serve(service: str | None, host: str, port: int, grpc_port: int | None) -> None:
+def serve(service: str | None, host: str, port: int | None, grpc_port: int | None) -> None:
     settings = load_settings()
     check_exposure(host, settings)
     log_as_json(service or "gateway", settings.log_level)
@@ -27,13 +28,13 @@ def serve(service: str | None, host: str, port: int, grpc_port: int | None) -> N
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _leave)
     if service in SERVICES:
-        own = FIRST_GRPC_PORT + list(SERVICES).index(service) if grpc_port is None else grpc_port
-        _listen(host, own, "--grpc-port").close()
+        own, option = _own_port(service, port, grpc_port)
+        _listen(host, own, option).close()
         run_service(service, host, own, lambda bound: _say(service, address(host, bound)))
         return
     first = FIRST_GRPC_PORT if grpc_port is None else grpc_port
     ports = {name: first and first + place for place, name in enumerate(SERVICES)}
-    with _listen(host, port, "--port") as listener:
+    with _listen(host, _GATEWAY_PORT if port is None else port, "--port") as listener:
         if service == "gateway":
             _gateway(
                 listener, host, _reaching(settings, "127.0.0.1", ports) if grpc_port else settings
@@ -48,6 +49,17 @@ def serve(service: str | None, host: str, port: int, grpc_port: int | None) -> N
             for name, bound in ports.items():
                 _say(name, address(host, bound))
             _gateway(listener, host, _reaching(settings, _EVERYWHERE.get(host, host), ports))
+
+
+def _own_port(service: str, port: int | None, grpc_port: int | None) -> tuple[int, str]:
+    """The port of a service that runs alone, and the option that sets it."""
+    if grpc_port is not None:
+        if port not in (None, grpc_port):
+            log.warning("--port has no effect beside --grpc-port: a service has only one port")
+        return grpc_port, "--grpc-port"
+    if port is not None:
+        return port, "--port"
+    return FIRST_GRPC_PORT + list(SERVICES).index(service), "--grpc-port"
 
 
 def _leave(*_: object) -> NoReturn:
