@@ -1,5 +1,5 @@
-# Set ABBE_API_KEYS (see `abbe key`), or ABBE_OPEN=true for a trial, and run `docker compose up`.
-# Any of the four services scales: `docker compose up --scale uncertainty=3`.
+# Set ABBE_API_KEYS (see `abbe key`), or ABBE_OPEN=true for a trial, and run
+# `docker compose up --build`. Any of the four services scales: add `--scale uncertainty=3`.
 name: abbe
 
 x-access: &access
@@ -8,9 +8,8 @@ x-access: &access
 
 x-process: &process
   image: abbe:0.3.0
-  build:
-    context: .
-    dockerfile: deploy/Dockerfile
+  # The gateway builds it for all: builds that export the same tag at once can fail.
+  pull_policy: never
   environment: *access
   restart: unless-stopped
   read_only: true
@@ -30,6 +29,9 @@ x-health: &health
 services:
   gateway:
     <<: *process
+    build:
+      context: .
+      dockerfile: deploy/Dockerfile
     command: [serve, gateway, --host, 0.0.0.0, --port, "8000"]
     ports: ["127.0.0.1:8000:8000"]
     environment:

@@ -80,6 +80,20 @@ def test_every_manifest_and_image_is_the_one_meant():
     assert 'ENTRYPOINT ["abbe"]' in (ROOT / "deploy" / "Dockerfile").read_text()
 
 
+def test_compose_builds_the_image_once_and_pulls_no_other_of_that_name():
+    assert [name for name, each in COMPOSE.items() if "build" in each] == ["gateway"]
+    assert {each["pull_policy"] for each in COMPOSE.values()} == {"never"}
+
+
+@pytest.mark.parametrize("name", PROCESSES)
+def test_each_process_gets_the_memory_that_it_counts_on(name):
+    assert (COMPOSE[name]["mem_limit"], container(name)["resources"]["limits"]["memory"]) == (
+        "2g",
+        "2Gi",
+    )
+    assert Settings().memory_bytes() <= 2 * 2**30
+
+
 def from_compose(name):
     values = {"ABBE_API_KEYS": ENTRY}
     settings = COMPOSE[name]["environment"].items()
