@@ -6,10 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from scipy.special import gammainc, ndtr
-
 from abbe.errors import InputError
 from abbe_uncertainty.conformity.decision import Limits
+from abbe_uncertainty.gum.coverage import normal_below
 
 _REACH = 9.0
 """In standard uncertainties; a normal error is never larger in double precision."""
@@ -43,12 +42,14 @@ class Process(ABC):
 
 class NormalProcess(Process):
     def below(self, value: float) -> float:
-        return float(ndtr((value - self.mean) / self.standard_deviation))
+        return normal_below((value - self.mean) / self.standard_deviation)
 
 
 class GammaProcess(Process):
     def below(self, value: float) -> float:
         """Its shape is α = (ȳ/s)² and its rate λ = ȳ/s² (B.3). It has no negative values."""
+        from scipy.special import gammainc
+
         shape = (self.mean / self.standard_deviation) ** 2
         rate = self.mean / self.standard_deviation**2
         return float(gammainc(shape, rate * max(0, value)))

@@ -8,9 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scipy.optimize import brentq
-from scipy.special import chdtrc
-
 from abbe_uncertainty.conformity.decision import Limits
 from abbe_uncertainty.gum.coverage import DEFAULT_PROBABILITY, coverage_factor
 
@@ -88,6 +85,8 @@ def fit_line(observations: Sequence[Observation]) -> Line:
     Where the values scatter more than their uncertainties explain, both uncertainties are
     multiplied by the Birge ratio √(χ² / (n − 2)).
     """
+    from scipy.special import chdtrc  # Slow to import, and few calibrations have a history.
+
     weighted = [(each.expanded_uncertainty**-2, each.years, each.value) for each in observations]
     total = sum(w for w, _, _ in weighted)
     mean_time = sum(w * t for w, t, _ in weighted) / total
@@ -113,6 +112,8 @@ def forecast(line: Line, present_value: float, tolerance: Limits) -> Forecast | 
 
     There is none if the rate lies within its uncertainty, or the value outside the tolerance.
     """
+    from scipy.optimize import brentq
+
     if abs(line.rate) <= line.rate_uncertainty or not tolerance.hold(present_value):
         return None
     limit = tolerance.upper if line.rate > 0 else tolerance.lower

@@ -1,8 +1,10 @@
-"""Coverage factors and probabilities, by Student's t (JCGM 100, annex G)."""
+"""Coverage factors and probabilities, by Student's t (JCGM 100, annex G).
+
+SciPy is slow to import, so only finite degrees of freedom load it.
+"""
 
 import math
-
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from statistics import NormalDist
 
 DEFAULT_PROBABILITY = 0.9545
 """Stands for the probability within exactly two standard deviations, as in JCGM 100, table G.2."""
@@ -25,11 +27,13 @@ def coverage_factor(probability: float, dof: float) -> float:
     if probability == DEFAULT_PROBABILITY:
         if is_normal:
             return 2.0
-        below = float(ndtr(2))
+        below = normal_below(2)
     else:
         below = (1 + probability) / 2
     if is_normal:
-        return float(ndtri(below))
+        return NormalDist().inv_cdf(below)
+    from scipy.special import stdtrit
+
     return float(stdtrit(truncated(dof), below))
 
 
@@ -41,5 +45,12 @@ def coverage_probability(factor: float, dof: float) -> float:
 def probability_below(t: float, dof: float) -> float:
     """The distribution function of the error, in standard uncertainties."""
     if dof > _AS_NORMAL:
-        return float(ndtr(t))
+        return normal_below(t)
+    from scipy.special import stdtr
+
     return float(stdtr(truncated(dof), t))
+
+
+def normal_below(z: float) -> float:
+    """Φ(z) = ½ erfc(−z/√2), which keeps its digits far into the lower tail."""
+    return math.erfc(-z * math.sqrt(0.5)) / 2
