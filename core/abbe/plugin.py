@@ -215,13 +215,15 @@ def unit_like(example: str) -> AfterValidator:
             unit = parse_unit(quantity.unit, wanted.kind)
             unit.factor_to(wanted)
         sources_of(quantity, unit)
+        if unit.symbol == quantity.unit:
+            return quantity
         return quantity.model_copy(update={"unit": unit.symbol})
 
     return AfterValidator(check)
 
 
 def _no_bare_number(data: object) -> object:
-    if isinstance(data, int | float):
+    if isinstance(data, (int, float)):
         raise InputError("", 'a number needs its unit; give value and unit, or text like "6 mm"')
     return data
 

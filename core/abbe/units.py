@@ -123,6 +123,8 @@ class Unit:
 
     def convert(self, value: float, other: "Unit") -> float:
         """A value in this unit, expressed in the other."""
+        if other is self:
+            return value + 0.0  # As below, a zero loses its sign.
         return value * self.factor_to(other) + (self.offset - other.offset) / other.scale
 
 

@@ -6,7 +6,7 @@ the certificate prints. `Groove` computes it in mm and radians, for the checks a
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import Generic, Literal, assert_never
 
 from abbe_thread_gauge.algebra import Algebra, Equations, Numbers, T, Term
@@ -110,7 +110,7 @@ def _rake(by: Algebra[T], seat: _Seat[T], phi: T) -> T:
     return seat.probe / 2 * (seat.lead / (by.pi * seat.m)) ** 2 * by.cos(phi) * by.cot(phi)
 
 
-@cache
+@lru_cache(maxsize=1024)
 def equations(
     formula: Formula,
     suffix: str,
@@ -202,6 +202,13 @@ class Groove:
                 return self.without_rake(m, probe)
             case _:
                 assert_never(formula)
+
+    def with_exact(self, formula: Formula, m: float, probe: float) -> tuple[float, float]:
+        """The pitch diameter by a formula, and by the exact contact."""
+        exact = self.exact(m, probe)
+        if formula == "exact" or (formula == "berndt" and self.beta == self.gamma):
+            return exact, exact
+        return self.by_formula(formula, m, probe), exact
 
     def flank_sensitivities(self, formula: Formula, m: float, probe: float) -> tuple[float, float]:
         """∂d/∂β and ∂d/∂γ in mm/rad, by central differences.

@@ -30,8 +30,8 @@ def add_pitch_diameters(model: ArtefactModel, gauge: Gauge, setup: Setup) -> flo
 
     # The readings, checked against the nominal thread.
     add_stylus(model, setup)
-    diameter = fmean(_add_reading(model, setup, place, index) for index, place in enumerate(places))
-    m = fmean(centre_distance(setup, place.reading) for place in places)
+    diameter = fmean([_add_reading(model, setup, each, index) for index, each in enumerate(places)])
+    m = fmean([centre_distance(setup, place.reading) for place in places])
     check_formula(model, setup, m)
     check_unmeasured_angles(model, setup, define_flanks(model, setup, flank_tolerance(gauge), m))
 

@@ -33,7 +33,9 @@ class Feature:
         """The output in another unit of its kind."""
 
         def converted(value: float) -> float:
-            return float(f"{value_in(Quantity(value=value, unit=self.unit), unit):.{_DIGITS}g}")
+            if unit != self.unit:
+                value = value_in(Quantity(value=value, unit=self.unit), unit)
+            return float(f"{value:.{_DIGITS}g}")
 
         output = Output(
             name=self.name, unit=unit, description=self.description, auxiliary=auxiliary

@@ -98,8 +98,7 @@ def check_probe(model: ArtefactModel, setup: Setup, field: str) -> None:
 def checked_diameter(model: ArtefactModel, setup: Setup, m: float, place: str) -> float:
     """The pitch diameter in mm, compared with the nominal one. `place` names a section."""
     try:
-        setup.groove.exact(m, setup.probe_size)
-        diameter = setup.groove.by_formula(setup.given.formula, m, setup.probe_size)
+        diameter, _ = setup.groove.with_exact(setup.given.formula, m, setup.probe_size)
     except ValueError:
         diameter = 0.0
     if not 0 < diameter < _LARGEST_DIAMETER_MM:
@@ -108,7 +107,7 @@ def checked_diameter(model: ArtefactModel, setup: Setup, m: float, place: str) -
         )
     thread = setup.thread
     nominal, usual = thread.rough_pitch_diameter, usual_offset(thread)
-    if nominal is None:
+    if nominal is None or abs(diameter - nominal) <= usual:
         return diameter
     found, expected = (setup.given.size_in_words(each, 3) for each in (diameter, nominal))
     words = f"a pitch diameter of {found}, where about {expected} is nominal"
@@ -116,9 +115,8 @@ def checked_diameter(model: ArtefactModel, setup: Setup, m: float, place: str) -
         raise InputError(
             "reading", f"it gives {words}; check it, its unit, the kind and the method"
         )
-    if abs(diameter - nominal) > usual:
-        readings = f"The readings at {place}" if place else "The readings"
-        model.warnings.append(f"{readings} give {words}; check them, the probe and the method.")
+    readings = f"The readings at {place}" if place else "The readings"
+    model.warnings.append(f"{readings} give {words}; check them, the probe and the method.")
     return diameter
 
 
@@ -135,18 +133,19 @@ def usual_offset(thread: Thread) -> float:
 
 def check_formula(model: ArtefactModel, setup: Setup, m: float) -> None:
     """Warn if the exact contact gives a notably different pitch diameter."""
-    exact = setup.groove.exact(m, setup.probe_size)
-    diameter = setup.groove.by_formula(setup.given.formula, m, setup.probe_size)
+    diameter, exact = setup.groove.with_exact(setup.given.formula, m, setup.probe_size)
     gap = abs(exact - diameter)
+    if gap <= _LEAST_OF_NOTE:
+        return
     direction = "larger" if exact > diameter else "smaller"
     if setup.given.formula == "inch_c":
-        if gap > max(known_uncertainty(setup) / 3, _LEAST_OF_NOTE):
+        if gap > known_uncertainty(setup) / 3:
             model.warnings.append(
                 f"The C convention neglects the rake of the wires. With it, the pitch diameter is "
                 f"{1000 * gap:.2f} µm ({gap / _MICROINCH:.0f} µin) {direction}, which matters "
                 "beside the uncertainty. To correct for it, set formula to berndt."
             )
-    elif gap > max(_of_reading_and_probe(setup) / 3, _LEAST_OF_NOTE):
+    elif gap > _of_reading_and_probe(setup) / 3:
         model.warnings.append(
             f"The exact contact gives a pitch diameter {1000 * gap:.2f} µm {direction} than the "
             "formula used, which matters beside the uncertainty. To use it, set formula to exact."
@@ -155,7 +154,7 @@ def check_formula(model: ArtefactModel, setup: Setup, m: float) -> None:
 
 def check_unmeasured_angles(model: ArtefactModel, setup: Setup, contribution: float) -> None:
     """Warn if the unmeasured flank angles, with this contribution in mm, dominate the budget."""
-    if contribution <= max(_DOMINANT * _of_reading_and_probe(setup), _LEAST_OF_NOTE):
+    if contribution <= _LEAST_OF_NOTE or contribution <= _DOMINANT * _of_reading_and_probe(setup):
         return
     # No probe touches both flanks of an asymmetric thread on the pitch cylinder.
     mend = "Measure the angles."

@@ -1,6 +1,7 @@
 """A probe in a thread's groove."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from abbe.plugin import Quantity, value_in
 from abbe_thread_gauge.berndt import Groove
@@ -18,7 +19,7 @@ class Setup:
     probe: Quantity
     """d_D. Where the model computes it from other inputs, this is what it comes to."""
 
-    @property
+    @cached_property
     def probe_size(self) -> float:
         """d_D in mm."""
         return value_in(self.probe, "mm")

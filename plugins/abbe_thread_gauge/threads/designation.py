@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import replace
+from functools import lru_cache
 
 from abbe.plugin import InputError
 from abbe_thread_gauge.threads.inch import read_inch
@@ -22,6 +23,8 @@ _KNOWN = "M, MJ, Tr, S, Rd, G, Pg, UN, UNJ, NPS, BSW, BSF or Acme"
 _LONGEST = 200
 
 
+# The gauges of a laboratory have few designations, and a Thread cannot be changed.
+@lru_cache(maxsize=1024)
 def parse_designation(text: str) -> Thread:
     """The thread. An `UnreadError` says why a text does not name one."""
     tidy = _tidy(text)

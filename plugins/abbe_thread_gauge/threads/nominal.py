@@ -22,6 +22,8 @@ def nominal_thread(given: ThreadMeasurement) -> Thread:
         thread = _as_stated(given, pitch, angles)
     _check_starts(given, thread)
     _check_side_and_purpose(given, thread)
+    if not (given.starts or given.side or given.purpose):
+        return thread
     return replace(
         thread,
         starts=given.starts or thread.starts,
