@@ -12,6 +12,7 @@ PARTS = (
     "comparisons",
     "documents",
     "certificates",
+    "start",
     "throughput",
     "growth",
     "coverages",

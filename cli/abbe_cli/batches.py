@@ -7,13 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from rich.progress import Progress
-
 from abbe.client import Client
 from abbe.decoding import decode_text
 from abbe.errors import InputError, first_few
 from abbe.schema.uncertainty import EvaluationBatch, EvaluationItem
 from abbe_cli.exits import harmless
+from abbe_cli.progress import Bars
 from abbe_cli.saving import saving
 from abbe_reporting.budget.summary import outcome_of, refusals_of
 from abbe_reporting.formats.layout import Block, Column, Strong, paragraph, table
@@ -35,19 +34,11 @@ def is_batch(content: bytes) -> bool:
 
 
 def certify(
-    client: Client, content: bytes, target: Path, options: dict[str, Any], progress: Progress
+    client: Client, content: bytes, target: Path, options: dict[str, Any], bars: Bars
 ) -> EvaluationBatch:
     """Write the zip file of a batch, and give its summary."""
-    task = progress.add_task("certificates", total=None)
-
-    def advance(count: int, total: int) -> None:
-        progress.update(task, completed=count, total=total)
-
-    try:
-        with saving(target) as file:
-            return client.certify_batch(content, file, progress=advance, **options)
-    finally:
-        progress.remove_task(task)
+    with bars.bar("certificates") as advance, saving(target) as file:
+        return client.certify_batch(content, file, progress=advance, **options)
 
 
 def check_ending(ending: str, batch: bool) -> None:

@@ -1,4 +1,4 @@
-"""Replies as readable tables in the terminal."""
+"""Replies as readable tables in the terminal. Each kind loads its wording when it is shown."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -22,11 +22,6 @@ from abbe_cli.batches import summary_blocks
 from abbe_cli.exits import harmless
 from abbe_cli.reading import reading_blocks
 from abbe_cli.verification import verification_blocks
-from abbe_reporting.budget.parts import set_model
-from abbe_reporting.budget.report import budget_blocks
-from abbe_reporting.budget.results.blocks import result_blocks
-from abbe_reporting.budget.results.history import forecast_blocks
-from abbe_reporting.comparison.measurand import measurand_blocks
 from abbe_reporting.formats import numbers
 from abbe_reporting.formats.layout import Block, Column, paragraph, table
 
@@ -80,12 +75,7 @@ def _blocks(reply: Any) -> Iterable[Block]:
         case EvaluationBatch():
             return summary_blocks(reply)
         case Comparison():
-            return (
-                b
-                for each in reply.measurands
-                for b in measurand_blocks(each)
-                if b["type"] != "figure"
-            )
+            return _comparison(reply)
         case Fit():
             return _fit(reply)
         case Verification():
@@ -99,6 +89,11 @@ def _blocks(reply: Any) -> Iterable[Block]:
 
 def _evaluation(evaluation: Evaluation) -> Iterator[Block]:
     """A terminal is read from its end, so the budgets come first, and the verdict last."""
+    from abbe_reporting.budget.parts import set_model
+    from abbe_reporting.budget.report import budget_blocks
+    from abbe_reporting.budget.results.blocks import result_blocks
+    from abbe_reporting.budget.results.history import forecast_blocks
+
     if evaluation.calibration:
         yield paragraph(evaluation.calibration.subject)
     results = [result for result in evaluation.results if len(result.contributions) > 1]
@@ -106,6 +101,13 @@ def _evaluation(evaluation: Evaluation) -> Iterator[Block]:
     blocks = [block for block in result_blocks(evaluation) if block["type"] != "figure"]
     blocks += forecast_blocks(evaluation.results)
     yield from sorted(blocks, key=lambda block: block["type"] == "callout")
+
+
+def _comparison(comparison: Comparison) -> Iterator[Block]:
+    from abbe_reporting.comparison.measurand import measurand_blocks
+
+    for measurand in comparison.measurands:
+        yield from (block for block in measurand_blocks(measurand) if block["type"] != "figure")
 
 
 def _fit(fit: Fit) -> Iterator[Block]:

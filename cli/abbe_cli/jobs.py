@@ -2,12 +2,10 @@
 
 import json
 import sys
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-from rich.console import Console
-from rich.progress import Progress
 
 from abbe import limits
 from abbe.client import Client, Route
@@ -16,6 +14,7 @@ from abbe_cli import batches
 from abbe_cli.connection import connect
 from abbe_cli.display import as_data, show, show_refused
 from abbe_cli.exits import CHECK_FAILED, REFUSED, report, tell
+from abbe_cli.progress import Bars
 from abbe_cli.saving import check_target, save
 from abbe_cli.verification import has_passed
 
@@ -60,25 +59,20 @@ class Job:
     def run(self, files: list[Path]) -> int:
         """A file that is refused does not stop the others. Gives the worst exit code."""
         targets, code, several = self._targets(files), 0, len(files) > 1
-        console = Console(stderr=True)
-        progress = Progress(
-            console=console,
-            transient=True,
-            redirect_stdout=sys.stdout.isatty(),
-            disable=not console.is_terminal,
-        )
-        with connect(self.url) as client, progress:
-            task = progress.add_task(self.command, total=len(files), visible=several)
-            for file, target in zip(files, targets, strict=True):
+        bars = Bars()
+        files_bar = bars.bar(self.command) if several else nullcontext()
+        with connect(self.url) as client, files_bar as advance:
+            for done, (file, target) in enumerate(zip(files, targets, strict=True)):
+                if advance:
+                    advance(done, len(files))
                 try:
-                    code = max(code, self._one(client, file, target, several, progress))
+                    code = max(code, self._one(client, file, target, several, bars))
                 except BrokenPipeError:
                     raise
                 except (AbbeError, OSError) as error:
                     if isinstance(error, InputError) and error.reading and error.reading.columns:
                         show_refused(error.reading)
                     code = max(code, report(error, str(file)))
-                progress.advance(task)
         return code
 
     def _targets(self, files: list[Path]) -> list[Path | None]:
@@ -120,7 +114,7 @@ class Job:
         return certificates
 
     def _one(
-        self, client: Client, file: Path, target: Path | None, several: bool, progress: Progress
+        self, client: Client, file: Path, target: Path | None, several: bool, bars: Bars
     ) -> int:
         # One byte past the limit is enough for the refusal.
         with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
@@ -136,7 +130,7 @@ class Job:
             options["dcc"] = self._certificates(file, content, target)
         reply: Any
         if target and ending == "zip":
-            reply = batches.certify(client, content, target, options, progress)
+            reply = batches.certify(client, content, target, options, bars)
         elif target and ending != "json":
             route = "calibrations/batch" if is_batch else _DOCUMENTS[self.command][0]
             format = "dcc" if ending == "xml" else ending

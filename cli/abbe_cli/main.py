@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that --help answers at once."""
 
+import gc
 import io
 import os
 import sys
@@ -14,6 +15,8 @@ from abbe.methods.estimators import ESTIMATORS
 from abbe.methods.exclusion_rules import EXCLUSION_RULES
 from abbe.methods.shapes import SHAPES
 from abbe_cli.exits import CHECK_FAILED, EXIT_CODES, reported
+
+_OBJECTS_A_COLLECTION = 50_000
 
 app = typer.Typer(
     help="Dimensional calibration: results with their uncertainty, certificates and comparisons.",
@@ -306,4 +309,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="abbe")
+    # httpx would load its own command, with click and pygments, which it takes to be optional.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
+    # What is imported stays for good, so the collector would walk it in vain, and again at exit.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    try:
+        app(prog_name="abbe")
+    finally:
+        gc.freeze()

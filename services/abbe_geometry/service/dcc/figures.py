@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from scipy.special import ndtri, stdtrit
-
 from abbe import limits
 from abbe.errors import InputError, LimitError
 from abbe.units import Unit, parse_unit
@@ -125,6 +123,8 @@ def _dof(number: Written, factor: float) -> float | None:
     is_student = re.search(r"student|\bt\b", number.get("distribution", "").lower())
     if not 0.5 < probability < 1 or ((factor, probability) in _CONVENTIONAL and not is_student):
         return None
+    from scipy.special import ndtri, stdtrit  # Slow to load, and seldom needed.
+
     below = (1 + probability) / 2
     if factor - _ROUNDING_OF_K <= ndtri(below):
         return None
