@@ -2,11 +2,13 @@
 
 import math
 from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+from functools import lru_cache
 
 from abbe.units import with_unit
 
 # Room for any double, written out without an exponent to the place of any other.
 _WIDE = Context(prec=700)
+_ONE = Decimal(1)
 
 
 def decimal(number: float, digits: int = 15) -> Decimal:
@@ -27,15 +29,20 @@ def significant(number: float, digits: int = 2, *, up: bool = False) -> Decimal:
     exact = decimal(number, 12)
     if not exact:
         return Decimal(0)
-    rounded = Context(prec=digits, rounding=ROUND_UP if up else ROUND_HALF_UP).plus(exact)
-    return rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - digits + 1))
+    rounded = _context(digits, up).plus(exact)
+    return rounded.quantize(_ONE.scaleb(rounded.adjusted() - digits + 1))
+
+
+@lru_cache(maxsize=32)
+def _context(digits: int, up: bool) -> Context:
+    return Context(prec=digits, rounding=ROUND_UP if up else ROUND_HALF_UP)
 
 
 def to_place_of(number: float, other: Decimal) -> Decimal:
     """Round to the last place of another number; not at all if that is zero."""
     if not other:
         return decimal(number)
-    return decimal(number).quantize(other, rounding=ROUND_HALF_UP, context=_WIDE)
+    return decimal(number).quantize(other, ROUND_HALF_UP, _WIDE)
 
 
 def rounded_together(value: float, expanded: float) -> tuple[Decimal, Decimal]:

@@ -17,19 +17,22 @@ DIVISORS = {name: each.divisor for name, each in DISTRIBUTIONS.items() if each.d
 def sources_of(quantity: Quantity, unit: Unit) -> list[Source]:
     """The quantity's own statement of uncertainty, if it has one, and then its components."""
     sources = []
-    with within("uncertainty_unit"):
-        factor = conversion(quantity.uncertainty_unit, unit)
+    estimate, factor = quantity.estimate, _factor(quantity, unit, 1.0)
     if quantity.stated_as:
-        sources.append(_source("readings", quantity, quantity.estimate, unit, factor))
+        sources.append(_source("readings", quantity, estimate, unit, factor))
     for index, part in enumerate(quantity.components):
         with within(f"components[{index}]"):
-            own = factor
-            if part.uncertainty_unit:
-                with within("uncertainty_unit"):
-                    own = conversion(part.uncertainty_unit, unit)
             name = part.name or f"component {index + 1}"
-            sources.append(_source(name, part, quantity.estimate, unit, own))
+            sources.append(_source(name, part, estimate, unit, _factor(part, unit, factor)))
     return sources
+
+
+def _factor(stated: Uncertainty, unit: Unit, otherwise: float) -> float:
+    """From the unit of an uncertainty, if it has its own, to that of the quantity."""
+    if not stated.uncertainty_unit:
+        return otherwise
+    with within("uncertainty_unit"):
+        return conversion(stated.uncertainty_unit, unit)
 
 
 def _source(name: str, stated: Uncertainty, estimate: float, unit: Unit, factor: float) -> Source:

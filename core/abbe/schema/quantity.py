@@ -37,6 +37,7 @@ SIZES = (
     "resolution",
     "relative_uncertainty",
 )
+_WAYS = (*SIZES, "pooled_standard_deviation")
 _IMPLIED = {
     "readings": "t",
     "pooled_standard_deviation": "t",
@@ -45,6 +46,12 @@ _IMPLIED = {
 }
 _SHAPE_FIELDS = {name: each.shaping.field for name, each in DISTRIBUTIONS.items() if each.shaping}
 _OF_A_RESOLUTION = [name for name, each in DISTRIBUTIONS.items() if each.resolution_divisor]
+_CLASH_WITH_NOTHING = frozenset(
+    ("standard_uncertainty", "uncertainty_unit", "name", "value", "unit", "description")
+)
+"""Most quantities state no other fields, and no rule of an uncertainty concerns these alone."""
+
+Readings = Annotated[list[Number], Field(fail_fast=True), at_most(limits.READINGS, "readings")]
 
 
 class Uncertainty(Schema):
@@ -56,7 +63,7 @@ class Uncertainty(Schema):
     half_width: NonNegative | None = None
     resolution: NonNegative | None = None
     relative_uncertainty: NonNegative | None = None
-    readings: Annotated[list[Number], at_most(limits.READINGS, "readings")] = []
+    readings: Readings = []
     uncertainty_of: Literal["mean", "one_reading"] | None = None
     pooled_standard_deviation: NonNegative | None = None
     uncertainty_unit: Text = ""
@@ -69,9 +76,11 @@ class Uncertainty(Schema):
     @property
     def stated_as(self) -> str | None:
         """The field that gives the size of the uncertainty, if any does."""
-        if self.pooled_standard_deviation is not None:
-            return only_one(self, "pooled_standard_deviation", *SIZES)
-        return only_one(self, "readings", *SIZES)
+        fields = self.__dict__
+        for name in _WAYS:
+            if fields[name] is not None:
+                return name
+        return "readings" if self.readings else None
 
     @property
     def shape(self) -> str:
@@ -82,7 +91,11 @@ class Uncertainty(Schema):
 
     @model_validator(mode="after")
     def _fields_go_together(self) -> Self:
-        way, shape = self.stated_as, self.shape
+        if self.model_fields_set <= _CLASH_WITH_NOTHING:
+            return self
+        is_pooled = self.pooled_standard_deviation is not None
+        way = only_one(self, "pooled_standard_deviation" if is_pooled else "readings", *SIZES)
+        shape = self.shape
         dof_field = only_one(self, "dof", "reliability")
         is_bounded = DISTRIBUTIONS[shape].is_bounded
         divided = way == "expanded_uncertainty" or (way == "half_width" and not is_bounded)
@@ -166,13 +179,15 @@ class Quantity(Uncertainty):
         if isinstance(data, str):
             value, unit = parse_quantity(data)
             return {"value": value, "unit": unit}
-        if isinstance(data, dict) and "equipment" in data:
+        if not isinstance(data, dict):
+            return data
+        if "equipment" in data:
             raise InputError(
                 "equipment", "give an id, as text, from the list `equipment` of a calibration"
             )
         if _counts_threads(data):
             data = data | {"value": f"{data['value']} tpi", "unit": ""}
-        if not (isinstance(data, dict) and isinstance(data.get("value"), str)):
+        if not isinstance(data.get("value"), str):
             return data
         with within("value"):
             value, unit = parse_quantity(data["value"])
@@ -193,16 +208,16 @@ class Quantity(Uncertainty):
             raise InputError("components", f"move {self.stated_as} into a component of its own")
         if self.uncertainty_unit and self.is_exact:
             raise InputError("uncertainty_unit", "no uncertainty is stated; add one or remove this")
-        if self.uncertainty_unit and self.stated_as == "readings" and not self.components:
+        if self.uncertainty_unit and not self.components and self.stated_as == "readings":
             raise InputError("uncertainty_unit", "readings are in `unit`; remove this")
         return self
 
 
-def _counts_threads(data: object) -> bool:
+def _counts_threads(data: dict[str, Any]) -> bool:
     """Whether it is a pitch such as {"value": 20, "unit": "tpi"}."""
-    if not (isinstance(data, dict) and isinstance(data.get("value"), int | float)):
+    if "unit" not in data or not isinstance(data.get("value"), (int, float)):
         return False
-    return bool(THREADS_PER_INCH.fullmatch(str(data.get("unit")).strip()))
+    return bool(THREADS_PER_INCH.fullmatch(str(data["unit"]).strip()))
 
 
 class Input(Quantity):

@@ -98,7 +98,9 @@ Group = Annotated[
 
 
 Inputs = Annotated[list[Input], at_most(limits.INPUTS, "inputs")]
-Correlations = Annotated[list[Correlation], at_most(limits.CORRELATIONS, "correlations")]
+Correlations = Annotated[
+    list[Correlation], Field(fail_fast=True), at_most(limits.CORRELATIONS, "correlations")
+]
 Outputs = Annotated[list[Output], at_most(limits.OUTPUTS, "outputs")]
 Order = Annotated[Whole, Field(ge=1, le=2)]
 

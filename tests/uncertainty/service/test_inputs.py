@@ -147,3 +147,12 @@ def test_threads_per_inch_are_a_pitch_whose_uncertainty_is_a_length(client):
     assert (result.value, result.standard_uncertainty) == approx((0.05, 1e-5))
     with refused("inputs[0].uncertainty_unit"):
         client.budget(model("y = P", P=pitch))
+
+
+def test_a_long_list_of_faults_is_refused_at_its_first(client):
+    with pytest.raises(InputError) as refusal:
+        client.budget(model("y = a", {"correlations": [{}] * 99}, a={"readings": ["1"] * 99}))
+    assert [each.field for each in refusal.value.violations] == [
+        "inputs[0].readings[0]",
+        *(f"correlations[0].{name}" for name in "abr"),
+    ]
