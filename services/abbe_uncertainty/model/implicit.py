@@ -24,6 +24,8 @@ _BESIDE = 1e3 * _TOLERANCE
 _USUAL_STEPS = 5
 _OPERATIONS_IN_A_STEP = 15
 """Beside those of F and its slope. With the usual steps, it gives the cost of a solution."""
+_ARRAYS_IN_A_STEP = 14
+"""Beside those in which F and its slope are computed."""
 
 
 def solution(residual: Node, unknown: Node, start: Node) -> Node | None:
@@ -57,6 +59,11 @@ class _Equation:
                 noise += (term * slope * _EPSILON).then("abs")
         self._noise = Program(self._variables, [noise])
         self.cost = _USUAL_STEPS * (self._program.cost + _OPERATIONS_IN_A_STEP)
+
+    @property
+    def arrays(self) -> int:
+        """The most arrays that a solution holds at one time."""
+        return max(self._program.arrays, self._noise.arrays) + _ARRAYS_IN_A_STEP
 
     def partial(self, node: Node, index: int) -> Node | None:
         """dx/dp = −(∂F/∂p)/(∂F/∂x) for one argument. The starting value has no influence."""

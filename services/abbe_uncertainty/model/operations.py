@@ -63,13 +63,22 @@ ON_FLOATS: dict[str, Callable[..., Any]] = {
     "max": max,
     "sign": lambda x: -1.0 if x < 0 else 1.0,
 }
-ON_ARRAYS: dict[str, Callable[..., Any]] = {
-    **_ARITHMETIC,
+INTO_ARRAYS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in _NAMED_ALIKE},
-    "^": operator.pow,
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "neg": np.negative,
     "tan": np.tan,
     "abs": np.abs,
     "min": np.minimum,
     "max": np.maximum,
+}
+"""Those that can write their result into an array that exists, given as `out`."""
+ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    **INTO_ARRAYS,
+    **_ARITHMETIC,
+    "^": operator.pow,
     "sign": lambda x: np.where(x < 0, -1.0, 1.0),
 }

@@ -8,11 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.model.graph import Node, ancestry
-from abbe_uncertainty.model.operations import CANCELLING, ON_ARRAYS, ON_FLOATS, UNDEFINED
+from abbe_uncertainty.model.operations import (
+    CANCELLING,
+    INTO_ARRAYS,
+    ON_ARRAYS,
+    ON_FLOATS,
+    UNDEFINED,
+)
 
 _Step = tuple[Node, Callable[..., Any], int, Any, int | None]
 """A node, its function, the slot of its result and where its arguments are; see `_step`."""
+_STEPS_BETWEEN_LOOKS = 200
+"""So many steps on a block of trials take less than a quarter of a second."""
 
 
 class UndefinedError(ArithmeticError):
@@ -61,6 +70,15 @@ class Program:
         """Roughly the number of operations in one run."""
         return sum(node.data.cost if node.operation == "solve" else 1 for node in self._nodes)
 
+    @property
+    def arrays(self) -> int:
+        """The most arrays that a run holds at one time, beside its variables."""
+        targets = {target for _, _, target, _, _ in self._on_arrays}
+        within = [node.data.arrays for node in self._nodes if node.operation == "solve"]
+        # A step that makes an array of its own does so beside the one that its slot has.
+        fresh = {step[2] for step in self._on_arrays if step[0].operation not in INTO_ARRAYS}
+        return len(targets) + len(fresh) + max(within, default=1)
+
     def on_floats(self, values: Sequence[float], *, cancelling: bool = False) -> list[float]:
         """With `cancelling`, a sum that is no more than rounding noise is zero."""
         slots = [*values, *self._initial]
@@ -79,11 +97,28 @@ class Program:
         """Each value is an array or a NumPy scalar. What is undefined comes out as NaN or inf."""
         slots = [*values, *self._array_initial]
         with np.errstate(all="ignore"):
-            for _, function, target, a, b in self._on_arrays:
-                if b is None:
-                    slots[target] = function(a(slots))
+            for first in range(0, len(self._on_arrays), _STEPS_BETWEEN_LOOKS):
+                stop_if_abandoned()
+                steps = self._on_arrays[first : first + _STEPS_BETWEEN_LOOKS]
+                for _, function, target, a, b in steps:
+                    if b is None:
+                        slots[target] = function(a(slots))
+                    else:
+                        slots[target] = function(slots[a], slots[b])
+        return [slots[each] for each in self._outputs]
+
+    def on_trials(self, values: Sequence[Any], array_for: Callable[[int], Any]) -> list[Any]:
+        """As `on_arrays`, but writes into the array that `array_for` gives for a slot's number."""
+        slots = [*values, *self._array_initial]
+        with np.errstate(all="ignore"):
+            for node, function, target, a, b in self._on_arrays:
+                stop_if_abandoned()
+                arguments = (a(slots),) if b is None else (slots[a], slots[b])
+                into = INTO_ARRAYS.get(node.operation)
+                if into and (arguments[0].ndim or arguments[-1].ndim):
+                    slots[target] = into(*arguments, out=array_for(target))
                 else:
-                    slots[target] = function(slots[a], slots[b])
+                    slots[target] = function(*arguments)
         return [slots[each] for each in self._outputs]
 
 

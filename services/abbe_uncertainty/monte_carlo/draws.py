@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from abbe.methods.distributions import DISTRIBUTIONS
 from abbe.source import Source
@@ -15,8 +14,8 @@ from abbe_uncertainty.model.compilation import Array
 class Draws:
     """Both functions give values about zero, in standard uncertainties of the source."""
 
-    independent: Callable[[Source, np.random.Generator, int], Array]
-    """So many random values."""
+    independent: Callable[[Source, np.random.Generator, Array], Array]
+    """As many random values as the array holds, which it may use for them."""
     from_normal: Callable[[Source, Array], Array] | None
     """The values at the same probabilities as standard normal ones, by which sources are
     correlated. None for a distribution that cannot be correlated."""
@@ -29,21 +28,24 @@ def by_quantile(quantile: Callable[[Array, float], Array]) -> Draws:
     """
 
     def scaled(source: Source, position: Array) -> Array:
-        divisor = DISTRIBUTIONS[source.distribution].half_width_divisor(source.ratio)
-        return quantile(position, source.ratio) * divisor
+        values = quantile(position, source.ratio)
+        values *= DISTRIBUTIONS[source.distribution].half_width_divisor(source.ratio)
+        return values
 
-    def independent(source: Source, random: np.random.Generator, count: int) -> Array:
-        return scaled(source, positions(random, count))
+    def independent(source: Source, random: np.random.Generator, out: Array) -> Array:
+        return scaled(source, positions(random, out))
 
     def from_normal(source: Source, normal: Array) -> Array:
+        from scipy.special import ndtr
+
         return scaled(source, 2 * ndtr(normal) - 1)
 
     return Draws(independent, from_normal)
 
 
-def positions(random: np.random.Generator, count: int) -> Array:
-    """2p − 1 for random probabilities p."""
-    position = random.random(count)
-    position *= 2
-    position -= 1
-    return position
+def positions(random: np.random.Generator, out: Array) -> Array:
+    """Fill the array with 2p − 1, for random probabilities p."""
+    random.random(out=out)
+    out *= 2
+    out -= 1
+    return out

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abbe.rounding import significant
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.model.compilation import Array
+from abbe_uncertainty.monte_carlo.sorting import sort
 
 Interval = Literal["symmetric", "shortest"]
 
@@ -24,12 +26,13 @@ _PILOT = 10_000
 """So many trials tell where the tails begin."""
 
 
-def in_order(values: Array, probability: float) -> Array:
+def in_order(values: Array, probability: float, threads: int = 1) -> Array:
     """Reorder in place, and leave out the trials that are NaN or have overflowed.
 
     Only the two tails are sorted, as far as a coverage interval of this probability can reach,
     and at least a thousandth of the trials each. A copy would double the memory of a run.
     """
+    stop_if_abandoned()
     count = len(values)
     reach = math.ceil(max(1 - probability, _LEAST_TAIL) * count + 2 * math.sqrt(count))
     is_large = count > _WORTH_A_PILOT * max(reach, _PILOT)
@@ -40,10 +43,10 @@ def in_order(values: Array, probability: float) -> Array:
         rest = values[len(low) :]
         high = _gathered(rest, rest >= pilot[-rank], at_start=False)
         if min(len(low), len(high)) >= reach:
-            low.sort()
-            high.sort()
+            sort(low)
+            sort(high)
             return values
-    values.sort()
+    sort(values, threads)
     return values[np.searchsorted(values, -_HUGE) : np.searchsorted(values, _HUGE)]
 
 

@@ -1,15 +1,16 @@
 """Random draws of a model's inputs (JCGM 101, clause 6)."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial, hermite_e
-from scipy.special import chdtri
 
 from abbe.errors import InputError
 from abbe.methods.distributions import DISTRIBUTIONS, NORMAL_OR_T
 from abbe.source import Source
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.gum.inputs import Inputs, square_root
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.distributions import DRAWS
@@ -20,6 +21,12 @@ _QUADRATURE_NODES = 80
 _GRID_POINTS = 2001
 _SERIES_NOISE = 1e-9
 """Sources of one shape reach r = 1, which the sum of the series may miss by its rounding."""
+_MIXED_AT_A_TIME = 32
+"""So many sources of the largest correlated block take about a quarter of a second."""
+_TEMPORARIES = 8
+"""The most arrays that the draw of one source makes; a trapezoid's has nearly so many."""
+_SPARE = -1
+"""The index of the array that belongs to no input."""
 
 
 class Sampler:
@@ -41,22 +48,26 @@ class Sampler:
         blocks.sort(key=lambda block: by_name(block[0]))
         self._blocks = [(block, self._mixing(block)) for block in blocks]
 
-    def draw(self, random: np.random.Generator, count: int) -> list[Any]:
-        """The values of each input in SI units: an array, or one number for an exact input."""
-        inputs = self._inputs
+    def draw(self, random: np.random.Generator, array_for: Callable[[int], Array]) -> list[Any]:
+        """The values of each input in SI units: one number if it is exact, or else an array.
+
+        `array_for` gives the array to fill for an index, all of one length.
+        """
+        inputs, spare = self._inputs, array_for(_SPARE)
         values: list[Any] = [np.float64(estimate) for estimate in inputs.estimates]
         for block, mixing in self._blocks:
+            stop_if_abandoned()
             sources = [self._sources[each] for each in block]
             if mixing is None:
-                draws = [DRAWS[sources[0].distribution].independent(sources[0], random, count)]
+                draws = [DRAWS[sources[0].distribution].independent(sources[0], random, spare)]
             else:
-                draws = self._correlated(block, mixing, random, count)
+                draws = self._correlated(block, mixing, random, len(spare))
             if self._keep_dof:
                 _widen_for_dof(sources, draws, random)
             for source, draw in zip(block, draws, strict=True):
+                owner = inputs.owners[source]
                 draw *= inputs.uncertainties[source]
-                draw += values[inputs.owners[source]]
-                values[inputs.owners[source]] = draw
+                values[owner] = np.add(draw, values[owner], out=array_for(owner))
         return values
 
     def _correlated(
@@ -64,13 +75,14 @@ class Sampler:
     ) -> list[Array]:
         """A Gaussian copula; or, for simultaneous readings, a multivariate normal or t."""
         sources = [self._sources[each] for each in block]
-        # einsum, unlike a matrix product, never hands the sum to a threaded library.
-        normal = np.einsum("ij,jk->ik", mixing, random.standard_normal((len(block), count)))
+        normal = _mixed_normals(mixing, random, count)
         if not self._inputs.is_simultaneous(block[0]):
-            return [_from_normal(each, row) for each, row in zip(sources, normal, strict=True)]
-        if sources[0].distribution == "t":
+            for source, row in zip(sources, normal, strict=True):
+                stop_if_abandoned()
+                row[:] = _from_normal(source, row)
+        elif sources[0].distribution == "t":
             dof = sources[0].dof
-            return list(normal / np.sqrt(random.chisquare(dof, count) / dof))
+            normal /= np.sqrt(random.chisquare(dof, count) / dof)
         return list(normal)
 
     def _mixing(self, block: list[int]) -> Array | None:
@@ -101,6 +113,27 @@ class Sampler:
         return mixing
 
 
+def arrays_to_draw(inputs: Inputs) -> int:
+    """The most arrays that are alive during a draw.
+
+    Each uncertain input has one. A correlated source has two, which may outlast its block's turn.
+    """
+    correlated = sorted(len(block) for block in inputs.blocks if len(block) > 1)
+    return len(set(inputs.owners)) + 2 * sum(correlated[-2:]) + _TEMPORARIES
+
+
+def _mixed_normals(mixing: Array, random: np.random.Generator, count: int) -> Array:
+    independent, mixed = np.empty((len(mixing), count)), np.empty((len(mixing), count))
+    for row in independent:
+        random.standard_normal(out=row)
+    for first in range(0, len(mixing), _MIXED_AT_A_TIME):
+        stop_if_abandoned()
+        rows = slice(first, first + _MIXED_AT_A_TIME)
+        # einsum, unlike a matrix product, never hands the sum to a threaded library.
+        np.einsum("ij,jk->ik", mixing[rows], independent, out=mixed[rows])
+    return mixed
+
+
 def _as_student(source: Source) -> Source:
     if source.distribution == "normal" and source.dof < math.inf:
         return source._replace(distribution="t")
@@ -121,11 +154,15 @@ def _widen_for_dof(sources: list[Source], draws: list[Array], random: np.random.
         dof, draw = finite[0]
         draw /= np.sqrt(random.chisquare(dof, len(draw)) / dof)
     elif finite:
-        probability = random.random(len(draws[0]))
-        distinct = {dof for dof, _ in finite}
-        chi_squared = {dof: chdtri(dof, probability) for dof in distinct}
-        for dof, draw in finite:
-            draw /= np.sqrt(chi_squared[dof] / dof)
+        from scipy.special import chdtri
+
+        probability = random.random(out=np.empty_like(draws[0]))
+        for dof in {dof for dof, _ in finite}:
+            stop_if_abandoned()
+            divisor = np.sqrt(chdtri(dof, probability) / dof)
+            for own_dof, draw in finite:
+                if own_dof == dof:
+                    draw /= divisor
 
 
 def _from_normal(source: Source, normal: Array) -> Array:
@@ -149,6 +186,7 @@ def _copula_correlations(sources: list[Source], wanted: Array) -> Array:
     coefficients /= np.linalg.norm(coefficients, axis=1, keepdims=True)
     needed, grid = wanted.copy(), np.linspace(-1, 1, _GRID_POINTS)
     for i, j in np.argwhere(np.triu(wanted, 1)):
+        stop_if_abandoned()
         reached = Polynomial(coefficients[i] * coefficients[j])(grid)
         if abs(wanted[i, j]) <= reached[-1] + _SERIES_NOISE:
             needed[i, j] = needed[j, i] = np.interp(wanted[i, j], reached, grid)

@@ -5,13 +5,11 @@ So the trials are the same in any process and on any number of threads.
 """
 
 import math
-from dataclasses import dataclass
+import threading
+from collections import defaultdict
 
 import numpy as np
 
-from abbe import limits
-from abbe.cores import cores
-from abbe.errors import InputError, LimitError
 from abbe.work import helping_threads, stop_if_abandoned
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Array, Model
@@ -21,35 +19,16 @@ from abbe_uncertainty.monte_carlo.intervals import (
     in_order,
     numerical_tolerance,
 )
+from abbe_uncertainty.monte_carlo.plan import Extent, Plan, extent_of
 from abbe_uncertainty.monte_carlo.sampling import Sampler
 
-_BLOCK = 40_000
-_DEFAULT_TRIALS = 1_000_000
 # The standard stops after two batches if they agree, which they too often do by chance.
 _LEAST_BATCHES = 10
-_MOST_THREADS = 4
-_OPERATIONS_IN_A_DRAW = 5
 # A batch has M = max(100/(1 − p), 10⁴) trials (7.9.4 b).
 _LEAST_BATCH = 10_000
 _OUTSIDE_IN_A_BATCH = 100
 _FOR_VALIDATION = 0.2
 """The fraction of the numerical tolerance to reach, where the GUM is to be validated (8.2)."""
-_LEAST_OUTSIDE = 20
-"""The trials outside a coverage interval, without which its ends are a matter of chance."""
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How the trials are run."""
-
-    trials: int | None = None
-    """Their number, or the most of an adaptive run. None is a million, or else the limit."""
-    adaptive: bool = False
-    seed: int = 0
-    interval: Interval = "symmetric"
-    significant_digits: int = 2
-    keep_dof: bool = False
-    """Whether every source is widened for its degrees of freedom, and not only a t."""
 
 
 def run_trials(
@@ -60,31 +39,29 @@ def run_trials(
     threads: int | None = None,
 ) -> tuple[Array, bool]:
     """A row of values for each output, in its unit; and False if an adaptive run never settled."""
-    most = _most_trials(model, inputs, plan, probability)
+    extent = extent_of(model, inputs, plan, probability)
+    most, block = extent.trials, extent.block
     sampler = Sampler(inputs, keep_dof=plan.keep_dof)
     # Memory is only taken as it is written, so an adaptive run pays for what it uses.
     trials = np.empty((len(model.outputs), most))
+    workspace = _Workspace(model, sampler, extent)
 
     def run_block(start: int) -> None:
         stop_if_abandoned()
-        stream = np.random.SeedSequence(plan.seed, spawn_key=(start // _BLOCK,))
-        end = min(most, start + _BLOCK)
-        draws = sampler.draw(np.random.Generator(np.random.SFC64(stream)), end - start)
-        with np.errstate(all="ignore"):
-            for row, values in enumerate(model.function.on_arrays(draws)):
-                trials[row, start:end] = model.outputs[row].unit.from_si(values)
+        stream = np.random.SFC64(np.random.SeedSequence(plan.seed, spawn_key=(start // block,)))
+        workspace.fill(trials[:, start : start + block], np.random.Generator(stream))
 
-    with helping_threads(threads or min(_MOST_THREADS, cores())) as pool:
+    with helping_threads(threads or extent.threads) as pool:
         if not plan.adaptive:
-            list(pool.map(run_block, range(0, most, _BLOCK)))
+            list(pool.map(run_block, range(0, most, block)))
             return trials, True
         batch = max(_LEAST_BATCH, math.ceil(_OUTSIDE_IN_A_BATCH / (1 - probability)))
-        stride = _BLOCK * math.ceil(_LEAST_BATCHES * batch / _BLOCK)
+        stride = block * math.ceil(_LEAST_BATCHES * batch / block)
         summaries: list[list[list[float]]] = []
         end = 0
         while end < most:
             start, end = end, min(most, end + stride)
-            list(pool.map(run_block, range(start, end, _BLOCK)))
+            list(pool.map(run_block, range(start, end, block)))
             for first in range(len(summaries) * batch, end - batch + 1, batch):
                 rows = trials[:, first : first + batch]
                 summaries.append([_summary(row, probability, plan.interval) for row in rows])
@@ -93,31 +70,33 @@ def run_trials(
     return trials[:, :end], _settled(np.array(summaries), plan.significant_digits, 1)
 
 
-def _most_trials(model: Model, inputs: Inputs, plan: Plan, probability: float) -> int:
-    cost = model.function.cost + _OPERATIONS_IN_A_DRAW * len(inputs.sources) + 1
-    cost += sum(len(block) ** 2 for block in inputs.blocks if len(block) > 1)
-    allowed = min(
-        limits.TRIALS,
-        limits.TRIALS_TIMES_OUTPUTS // len(model.outputs),
-        limits.TRIALS_TIMES_OPERATIONS // cost,
-    )
-    if plan.trials:
-        most = plan.trials
-    elif plan.adaptive:
-        most = allowed
-    else:
-        most = min(_DEFAULT_TRIALS, limits.TRIALS_TIMES_OUTPUTS // len(model.outputs))
-    if most > allowed:
-        raise LimitError(
-            "monte_carlo.trials", f"for a model of this size, the limit is {allowed:,} trials"
-        )
-    if most * (1 - probability) < _LEAST_OUTSIDE:
-        raise InputError(
-            "monte_carlo.trials",
-            f"{most:,} trials leave too few outside the coverage interval to place its ends; "
-            "run more, or ask for a lower coverage probability",
-        )
-    return most
+class _Workspace(threading.local):
+    """The arrays of one thread, which serve all its blocks.
+
+    New ones for each step would cost more in page faults than in arithmetic, wherever the C library
+    hands freed memory back to the system.
+    """
+
+    def __init__(self, model: Model, sampler: Sampler, extent: Extent) -> None:
+        self._model, self._sampler, self._piece = model, sampler, extent.piece
+        self._for_draws: dict[int, Array] = defaultdict(lambda: np.empty(extent.block))
+        self._for_steps: dict[int, Array] = defaultdict(lambda: np.empty(extent.piece))
+
+    def fill(self, trials: Array, random: np.random.Generator) -> None:
+        """Run one block. `trials` has a row for each output."""
+        count = trials.shape[1]
+        draws = self._sampler.draw(random, lambda index: self._for_draws[index][:count])
+        for start in range(0, count, self._piece):
+            piece = slice(start, start + self._piece)
+            self._evaluate([each[piece] if each.ndim else each for each in draws], trials[:, piece])
+
+    def _evaluate(self, draws: list[Array], trials: Array) -> None:
+        count = trials.shape[1]
+        found = self._model.function.on_trials(draws, lambda slot: self._for_steps[slot][:count])
+        with np.errstate(all="ignore"):
+            for row, values, output in zip(trials, found, self._model.outputs, strict=True):
+                np.subtract(values, output.unit.offset, out=row)
+                row /= output.unit.scale
 
 
 def _summary(row: Array, probability: float, interval: Interval) -> list[float]:

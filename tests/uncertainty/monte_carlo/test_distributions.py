@@ -22,7 +22,7 @@ from support import model, q, refused
 def test_the_draws_have_the_variance_and_the_limits_of_their_record(name):
     record, draws = DISTRIBUTIONS[name], distributions.DRAWS[name]
     source = Source("x", 1.0, name, 1.0, dof=1e6, ratio=0.4 if record.shaping else 0.0)
-    values = draws.independent(source, np.random.default_rng(1), 100_000)
+    values = draws.independent(source, np.random.default_rng(1), np.empty(100_000))
     assert (values.mean(), values.std()) == approx((0, 1), abs=0.015)
     if record.divisor:
         assert 0.9 * record.divisor < np.abs(values).max() <= record.divisor

@@ -12,7 +12,8 @@ from abbe.schema.uncertainty import BudgetRequest
 from abbe.work import working
 from abbe_uncertainty.model.compilation import compiled
 from abbe_uncertainty.monte_carlo.intervals import coverage_interval, end_noise, in_order
-from abbe_uncertainty.monte_carlo.trials import Plan, run_trials
+from abbe_uncertainty.monte_carlo.plan import Plan
+from abbe_uncertainty.monte_carlo.trials import run_trials
 from abbe_uncertainty.service.budget.inputs import inputs_of
 from abbe_uncertainty.service.evaluation import evaluate
 from support import by_name, model, q, refused, warned

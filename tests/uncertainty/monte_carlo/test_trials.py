@@ -8,7 +8,8 @@ import pytest
 from abbe.errors import LimitError
 from abbe.schema.uncertainty import BudgetRequest
 from abbe_uncertainty.model.compilation import compiled
-from abbe_uncertainty.monte_carlo.trials import Plan, run_trials
+from abbe_uncertainty.monte_carlo.plan import Plan
+from abbe_uncertainty.monte_carlo.trials import run_trials
 from abbe_uncertainty.service.budget.inputs import inputs_of
 from support import model, q, refused
 

@@ -8,10 +8,10 @@ from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.draws import Draws, positions
 
 
-def _independent(source: Source, random: np.random.Generator, count: int) -> Array:
+def _independent(source: Source, random: np.random.Generator, out: Array) -> Array:
     """Each value comes from a rectangle of its own, whose half-width is drawn too (6.4.3.4)."""
-    position = positions(random, count)
-    half_width = 1 + source.ratio * random.uniform(-1, 1, count)
+    position = positions(random, out)
+    half_width = 1 + source.ratio * positions(random, np.empty_like(out))
     divisor = DISTRIBUTIONS[source.distribution].half_width_divisor(source.ratio)
     return position * half_width * divisor
 

@@ -7,8 +7,8 @@ from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.draws import Draws
 
 
-def _independent(source: Source, random: np.random.Generator, count: int) -> Array:
-    return random.standard_normal(count)
+def _independent(source: Source, random: np.random.Generator, out: Array) -> Array:
+    return random.standard_normal(out=out)
 
 
 def _from_normal(source: Source, normal: Array) -> Array:

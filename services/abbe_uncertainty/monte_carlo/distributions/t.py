@@ -4,19 +4,20 @@ Its standard deviation is √(ν/(ν − 2)) times that, and does not exist for 
 """
 
 import numpy as np
-from scipy.special import ndtr, stdtrit
 
 from abbe.source import Source
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.draws import Draws
 
 
-def _independent(source: Source, random: np.random.Generator, count: int) -> Array:
-    return random.standard_t(source.dof, count)
+def _independent(source: Source, random: np.random.Generator, out: Array) -> Array:
+    return random.standard_t(source.dof, len(out))
 
 
 def _from_normal(source: Source, normal: Array) -> Array:
     """By way of the lower tail, whose small probabilities keep their digits."""
+    from scipy.special import ndtr, stdtrit
+
     values: Array = np.copysign(stdtrit(source.dof, ndtr(-np.abs(normal))), normal)
     return values
 

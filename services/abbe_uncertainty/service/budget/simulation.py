@@ -1,6 +1,9 @@
 """Monte Carlo for a request: what the trials add to its results, and the warnings."""
 
+import weakref
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from abbe.errors import InputError
@@ -8,19 +11,25 @@ from abbe.rounding import significant, to_place_of, written
 from abbe.schema.calibration import MonteCarloOptions
 from abbe.schema.uncertainty import Histogram, MonteCarloResult, Result
 from abbe.units import with_unit
+from abbe.work import borrowed_memory, claim_memory
 from abbe_uncertainty.gum.inputs import Correlated, Inputs
 from abbe_uncertainty.gum.noise import is_noise
 from abbe_uncertainty.gum.propagation import Propagated
 from abbe_uncertainty.model.compilation import Array, Model
 from abbe_uncertainty.monte_carlo import adoption, heavy_tails
 from abbe_uncertainty.monte_carlo.intervals import in_order, numerical_tolerance
+from abbe_uncertainty.monte_carlo.plan import BYTES_OF_A_VALUE, Plan, available_threads, extent_of
+from abbe_uncertainty.monte_carlo.sorting import memory_to_sort
 from abbe_uncertainty.monte_carlo.summary import Summary, histogram, summarise
-from abbe_uncertainty.monte_carlo.trials import Plan, run_trials
+from abbe_uncertainty.monte_carlo.trials import run_trials
 from abbe_uncertainty.monte_carlo.validation import is_complete, validate
 from abbe_uncertainty.service.budget import advice
 
 TrialsObserver = Callable[[Array], None]
 """Is shown the trials in the order of their draws, a row for each result. It must copy them."""
+_BYTES_OF_A_REPLY = 16_000
+"""A result's histogram has 201 numbers: as objects, in their dump, in the message and as bytes."""
+_FEWER = "run fewer trials, or ask for fewer results"
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,7 @@ class MonteCarlo:
     options: MonteCarloOptions
 
     def run(self, observer: TrialsObserver | None) -> Simulated:
+        """The memory of the trials is borrowed for as long as the caller keeps what this gives."""
         options = self.options
         plan = Plan(
             trials=options.trials,
@@ -52,6 +62,32 @@ class MonteCarlo:
             significant_digits=options.significant_digits,
             keep_dof=options.adopt,
         )
+        claim_memory(_BYTES_OF_A_REPLY * len(self.results), "monte_carlo")
+        with ExitStack() as loan:
+            loan.enter_context(borrowed_memory(self._memory(plan), "monte_carlo.trials", _FEWER))
+            simulated = self._simulate(plan, observer)
+            if simulated.adopted_trials:
+                weakref.finalize(simulated, copy_context().run, loan.pop_all().close)
+        return simulated
+
+    @property
+    def _probability(self) -> float:
+        return max(result.coverage_probability for result in self.results)
+
+    def _memory(self, plan: Plan) -> int:
+        """The trials, and the most that any one stage takes beside them."""
+        extent = extent_of(self.model, self.inputs, plan, self._probability)
+        trials = BYTES_OF_A_VALUE * len(self.results) * extent.trials
+        stages = [extent.working_memory, memory_to_sort(extent.trials, 1)]
+        if self.options.adopt:
+            stages.append(memory_to_sort(extent.trials, available_threads()))
+            stages.append(adoption.memory_to_correlate(len(self.results), extent.trials))
+            if any(map(heavy_tails.lacks_variance, self.inputs.sources)):
+                trials *= 2
+        return trials + max(stages)
+
+    def _simulate(self, plan: Plan, observer: TrialsObserver | None) -> Simulated:
+        options = self.options
         trials, settled = self._trials(self.inputs, plan)
         if observer:
             observer(trials)
@@ -67,8 +103,7 @@ class MonteCarlo:
 
     def _trials(self, inputs: Inputs, plan: Plan) -> tuple[Array, bool]:
         """Trials of inputs that cancel differ by rounding alone, and are set to the value."""
-        probability = max(result.coverage_probability for result in self.results)
-        trials, settled = run_trials(self.model, inputs, plan, probability)
+        trials, settled = run_trials(self.model, inputs, plan, self._probability)
         for result, output, propagated, row in zip(
             self.results, self.model.outputs, self.propagated, trials, strict=True
         ):
@@ -90,7 +125,7 @@ class MonteCarlo:
         adopted_trials = {}
         for row, result in enumerate(self.results):
             # A decision by the trials needs them all in order.
-            values = in_order(trials[row], 0)
+            values = in_order(trials[row], 0, available_threads())
             found, notes = report(result, values, count, self.options)
             result.monte_carlo = found
             warnings += notes
