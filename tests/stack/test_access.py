@@ -36,7 +36,9 @@ CALLS = [
     (name, f"/{s.full_name}/{method.name}") for name, s in SERVICES.items() for method in s.methods
 ]
 CALLS += [
-    (name, "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo") for name in SERVICES
+    (name, f"/grpc.reflection.{version}.ServerReflection/ServerReflectionInfo")
+    for name in SERVICES
+    for version in ("v1", "v1alpha")
 ]
 
 

@@ -1,19 +1,23 @@
+import signal
 import subprocess
 import sys
 import sysconfig
+from contextlib import ExitStack
 
 import grpc
 import pytest
+from google.protobuf.descriptor_pb2 import FileDescriptorProto
 from google.rpc.error_details_pb2 import BadRequest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
+from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest, ServerReflectionResponse
 from grpc_status import rpc_status
 
 from abbe import rpc
 from abbe.errors import InputError
-from support import ROOT, channel, model, pdf_pages, q
+from support import ROOT, Process, channel, model, pdf_pages, q
 
 
 def test_another_institute_chains_the_services_with_stubs_of_its_own(stack, tmp_path):
@@ -48,6 +52,52 @@ def test_health_and_reflection(stack, service):
         reflection = ProtoReflectionDescriptorDatabase(connection)
         assert health.status == health.SERVING and name in reflection.get_services()
         assert reflection.FindFileContainingSymbol(name).package == "abbe.v1"
+
+
+@pytest.mark.parametrize("version", ["v1", "v1alpha"])
+def test_reflection_describes_every_service_that_it_lists(stack, version):
+    own = f"grpc.reflection.{version}.ServerReflection"
+    with channel(stack.addresses["geometry"]) as connection:
+        ask = connection.stream_stream(
+            f"/{own}/ServerReflectionInfo",
+            ServerReflectionRequest.SerializeToString,
+            ServerReflectionResponse.FromString,
+        )
+        (listed,) = ask(iter([ServerReflectionRequest(list_services="")]))
+        names = [each.name for each in listed.list_services_response.service]
+        replies = list(ask(ServerReflectionRequest(file_containing_symbol=name) for name in names))
+    assert {own, "abbe.v1.GeometryService"} < set(names)
+    for name, reply in zip(names, replies, strict=True):
+        file = FileDescriptorProto.FromString(
+            reply.file_descriptor_response.file_descriptor_proto[0]
+        )
+        assert name in [f"{file.package}.{each.name}" for each in file.service]
+
+
+def test_overload_is_always_a_status_that_says_to_try_again(tmp_path):
+    request = rpc.EVALUATE.request_message(**model("y = x", x=q(1, 1))).SerializeToString()
+    with (
+        Process(tmp_path, "uncertainty", "--grpc-port", 0, env={"ABBE_MAX_REQUESTS": 2}) as server,
+        ExitStack() as held,
+    ):
+        own = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
+        connections = [
+            held.enter_context(grpc.insecure_channel(server.addresses["uncertainty"], own))
+            for _ in range(50)
+        ]
+        for each in connections:
+            grpc.channel_ready_future(each).result(60)
+        # They all arrive at once when it wakes.
+        server.popen.send_signal(signal.SIGSTOP)
+        try:
+            calls = [
+                each.unary_unary(rpc.EVALUATE.path).future(request, 100)
+                for each in connections
+                for _ in range(70)
+            ]
+        finally:
+            server.popen.send_signal(signal.SIGCONT)
+        assert {each.code().name for each in calls} == {"OK", "UNAVAILABLE"}
 
 
 def refusal(stack, content):

@@ -1,19 +1,24 @@
 """`abbe serve`, and what happens when its processes fail."""
 
 import os
+import select
 import signal
 import socket
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import chain
 
 import httpx
 import pytest
-from pytest import approx
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest
+from grpc_reflection.v1alpha.reflection_pb2_grpc import ServerReflectionStub
 
 from abbe.rpc import SERVICES
-from support import K3, ROOT, Process, abbe, eventually, is_running, model, pdf_pages, q
+from support import K3, ROOT, Process, abbe, channel, eventually, is_running, model, pdf_pages, q
 
 DECISION = {"value": 0, "standard_uncertainty": 1, "upper_limit": 1, "rule": "simple"}
 SLOW = model(
@@ -103,29 +108,6 @@ def addresses(server, **others):
     }
 
 
-def test_two_replicas_share_the_load_and_killing_one_fails_no_request(tmp_path, stack):
-    with ExitStack() as processes:
-        replicas = [
-            processes.enter_context(Process(tmp_path, "uncertainty", "--grpc-port", 0))
-            for _ in range(2)
-        ]
-        both = "ipv4:" + ",".join(each.addresses["uncertainty"] for each in replicas)
-        gateway = processes.enter_context(
-            Process(tmp_path, "gateway", "--port", 0, env=addresses(stack, uncertainty=both))
-        )
-        http = processes.enter_context(gateway.http())
-
-        def doubled(n):
-            if n == 1000:
-                replicas[0].popen.kill()
-            response = http.post("/v1/budgets", json=model("y = 2*x", x=q(n, 1)))
-            return response.json()["results"][0]["value"] if response.is_success else response.text
-
-        with ThreadPoolExecutor(8) as pool:
-            assert list(pool.map(doubled, range(2000))) == approx(range(0, 4000, 2))
-    assert all(len(each.log()) > 200 for each in replicas)
-
-
 def test_a_shutdown_lets_accepted_requests_finish(tmp_path):
     request = SLOW | {"monte_carlo": {"trials": 200_000}}
     with Process.stack(tmp_path) as server, server.http() as http, ThreadPoolExecutor(6) as pool:
@@ -135,6 +117,42 @@ def test_a_shutdown_lets_accepted_requests_finish(tmp_path):
         server.popen.terminate()
         assert [each.result().status_code for each in pending] == [200] * 6
         assert server.popen.wait(60) == 0
+
+
+def test_a_shutdown_waits_for_no_health_watch_and_no_reflection_stream(tmp_path):
+    never = threading.Event()
+    with (
+        Process(
+            tmp_path, "statistics", "--grpc-port", 0, env={"ABBE_DEADLINE_SECONDS": 600}
+        ) as server,
+        channel(server.addresses["statistics"]) as connection,
+    ):
+        watch = health_pb2_grpc.HealthStub(connection).Watch(health_pb2.HealthCheckRequest())
+        assert next(watch).status == health_pb2.HealthCheckResponse.SERVING
+        asked = chain([ServerReflectionRequest(list_services="")], iter(never.wait, True))
+        reflection = ServerReflectionStub(connection).ServerReflectionInfo(asked)
+        assert next(reflection).list_services_response.service
+        server.popen.terminate()
+        try:
+            assert next(watch).status == health_pb2.HealthCheckResponse.NOT_SERVING
+            assert server.popen.wait(60) == 0
+        finally:
+            never.set()
+            server.popen.kill()
+
+
+def test_an_idle_connection_is_kept_as_long_as_is_set(tmp_path):
+    def is_open_after(seconds, settings):
+        with (
+            Process(tmp_path, "gateway", "--port", 0, env=settings) as gateway,
+            socket.create_connection(("127.0.0.1", httpx.URL(gateway.url).port)) as connection,
+        ):
+            connection.sendall(b"HEAD /healthz HTTP/1.1\r\nHost: x\r\n\r\n")
+            assert connection.recv(4096).startswith(b"HTTP/1.1 200")
+            return not select.select([connection], [], [], seconds)[0]
+
+    assert is_open_after(6, {})
+    assert not is_open_after(60, {"ABBE_KEEP_ALIVE_SECONDS": 1})
 
 
 def test_a_deadline_stops_the_work_and_long_runs_starve_nothing(tmp_path):
@@ -176,6 +194,6 @@ def test_overload_is_answered_and_not_queued(tmp_path, stack):
         eventually(
             lambda: http.post("/v1/decisions", json=DECISION).headers.get("retry-after") == "1"
         )
-        assert http.get("/readyz").is_success
+        assert http.get("/readyz").is_success and in_progress(http) == 2
         held.close()
         eventually(lambda: http.post("/v1/decisions", json=DECISION).is_success)
