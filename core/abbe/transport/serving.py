@@ -134,7 +134,7 @@ class Server:
             failure = to_status(error)
         claim.keep_only(2 * len(reply))
         fields = {
-            "status": failure.code.name if failure else "OK",
+            "status": _outcome(failure, context),
             "seconds": round(time.monotonic() - start, 4),
             "memory_mib": claim.peak // MIB,
             "caller": caller.name,
@@ -143,6 +143,14 @@ class Server:
         if failure:
             context.abort_with_status(failure)
         return reply
+
+
+def _outcome(failure: grpc.Status | None, context: grpc.ServicerContext) -> str:
+    """For the log. A caller that leaves at its deadline does so a moment before it passes here."""
+    if failure is None:
+        return "OK"
+    has_left = not context.is_active() and context.time_remaining() > _LAST_CALLS_SECONDS
+    return "CANCELLED" if has_left else failure.code.name
 
 
 class _Guard(grpc.ServerInterceptor):
