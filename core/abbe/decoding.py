@@ -67,7 +67,8 @@ def _named(encoding: str) -> str:
 
 
 def _as_windows(content: bytes, place: int, warnings: list[str]) -> str:
-    if len(_UTF8_LETTER.findall(content)) >= content.decode(errors="replace").count("\ufffd"):
+    letters = sum(1 for _ in _UTF8_LETTER.finditer(content))
+    if letters >= content.decode(errors="replace").count("\ufffd"):
         line = content.count(b"\n", 0, place) + 1
         raise InputError("", f"line {line} has a byte that is not UTF-8, as the rest is; retype it")
     try:

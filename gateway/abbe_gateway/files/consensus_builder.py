@@ -3,10 +3,14 @@
 import re
 
 from abbe.errors import InputError
+from abbe.work import checking
 from abbe_gateway.files.grid import Cell, Grid, Line
+from abbe_gateway.files.tally import claim
 
 _ENTRY = re.compile(r"^[ \t]*(\w+)[ \t]*=(.*)$", re.MULTILINE)
 _LISTS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
+_BYTES_A_LABORATORY = 600
+"""Its row, and its items in the lists."""
 
 
 def consensus_builder_grid(text: str, warnings: list[str]) -> Grid | None:
@@ -23,6 +27,7 @@ def consensus_builder_grid(text: str, warnings: list[str]) -> Grid | None:
         if given.get(key)
     }
     count = len(lists.get("mean", []))
+    claim(_BYTES_A_LABORATORY * count)
     lists.setdefault("lablabels", [f"L{n + 1}" for n in range(count)])
     for key, items in lists.items():
         if len(items) != count:
@@ -30,7 +35,7 @@ def consensus_builder_grid(text: str, warnings: list[str]) -> Grid | None:
     if unused := [key for key in given if key not in (*_LISTS, "units") and given[key]]:
         warnings.append(f"These settings of the file were not used: {', '.join(unused[:20])}.")
     lines = [Line(0, [*(_LISTS[key] for key in lists), "include", "unit"])]
-    for place in range(count):
+    for place in checking(range(count)):
         row: dict[str, Cell] = {key: items[place] for key, items in lists.items()}
         name = lists["lablabels"][place]
         row["lablabels"] = name.removeprefix("-").strip()

@@ -3,13 +3,26 @@
 import base64
 import io
 import logging
+import string
 from collections.abc import Mapping
 from typing import Any
 
-from abbe.errors import InputError, within
+from abbe import limits
+from abbe.errors import InputError, LimitError, within
 from abbe.schema.reporting import DCC_NAME
+from abbe.work import stop_if_abandoned
+from abbe_gateway.files.tally import Tally, borrowed
 
 _PDF_IN_BASE64 = "JVBERi"
+_WHITE_SPACE = string.whitespace.encode()
+_ENTRY_BYTES = 200
+"""The copy of an entry that names a file."""
+_BYTES_A_PDF_BYTE = 100
+"""pypdf's objects, which are largest for a file of little else than their names and numbers."""
+_MOST_INFLATION = 1032
+"""Of the deflate format."""
+_LARGEST_STREAM = 75_000_000
+"""pypdf unpacks no more."""
 
 
 class DccFiles:
@@ -18,6 +31,7 @@ class DccFiles:
     def __init__(self, uploaded: Mapping[str, bytes]) -> None:
         self._uploaded = uploaded
         self._unpacked: dict[str, str] = {}
+        self._tally = Tally()
 
     def put_into(self, request: Any) -> Any:
         """A copy of the request with the XML file in the place of each name and each PDF.
@@ -26,19 +40,25 @@ class DccFiles:
         """
         if not isinstance(request, dict):
             return request
-        whole = dict(request)
+        whole, size = dict(request), 0
         for field in ("equipment", "previous"):
             if isinstance(request.get(field), list):
                 whole[field] = list(request[field])
                 for index, entry in enumerate(request[field]):
                     if isinstance(entry, dict) and isinstance(entry.get("dcc"), str):
                         with within(f"{field}[{index}].dcc"):
-                            whole[field][index] = entry | {"dcc": self._file(entry["dcc"])}
+                            file = self._file(entry["dcc"])
+                            size += len(file)
+                            _check_size(size)
+                        self._tally.add(_ENTRY_BYTES)
+                        whole[field][index] = entry | {"dcc": file}
         return whole
 
     def _file(self, stated: str) -> str:
-        if stated not in self._unpacked:
-            content = self._uploaded.get(upload_name(stated))
+        stop_if_abandoned()
+        name = upload_name(stated)
+        if name not in self._unpacked:
+            content = self._uploaded.get(name)
             if content is None and stated.lstrip().startswith(_PDF_IN_BASE64):
                 content = _decoded(stated)
             if content is None:
@@ -47,8 +67,21 @@ class DccFiles:
                 raise InputError("", f"the file {stated!r} is empty; send the certificate")
             if content.startswith(b"%PDF"):
                 content = _attached_dcc(content)
-            self._unpacked[stated] = base64.b64encode(content).decode()
-        return self._unpacked[stated]
+            encoded = 4 * len(content) // 3
+            self._tally.add(encoded)
+            with borrowed(len(content) + encoded):
+                self._unpacked[name] = base64.b64encode(content).decode()
+        return self._unpacked[name]
+
+
+def _check_size(size: int) -> None:
+    """A file is sent on once for each entry that names it."""
+    if size > limits.MESSAGE_BYTES:
+        raise LimitError(
+            "",
+            f"with this file, those of one calibration are past the limit of "
+            f"{limits.MESSAGE_BYTES // 2**20} MiB; name fewer",
+        )
 
 
 def upload_name(stated: str) -> str:
@@ -58,7 +91,7 @@ def upload_name(stated: str) -> str:
 
 def _decoded(text: str) -> bytes:
     try:
-        return base64.b64decode("".join(text.split()), validate=True)
+        return base64.b64decode(text.encode("ascii").translate(None, _WHITE_SPACE), validate=True)
     except ValueError:
         raise InputError("", "the PDF's base64 is damaged; encode the file again") from None
 
@@ -67,14 +100,19 @@ def _attached_dcc(pdf: bytes) -> bytes:
     from pypdf import PdfReader  # Slow to import, and seldom needed.
 
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
-    try:
-        copies = list(PdfReader(io.BytesIO(pdf)).attachments.get(DCC_NAME, []))
-    except Exception as error:  # A damaged file raises whatever its content provokes.
-        raise InputError("", "the file cannot be read as a PDF; send the certificate") from error
-    if len(copies) != 1:
-        raise InputError(
-            "",
-            f"the PDF has {len(copies) or 'no'} attachment(s) named {DCC_NAME}; send Abbe's "
-            "original certificate and not a draft or a scan, or another laboratory's XML file",
-        )
-    return copies[0]
+    # A stream is unpacked in pieces, which are then joined.
+    unpacking = 2 * min(_MOST_INFLATION * len(pdf), _LARGEST_STREAM)
+    with borrowed(_BYTES_A_PDF_BYTE * len(pdf) + unpacking):
+        try:
+            attached = PdfReader(io.BytesIO(pdf)).attachment_list
+            copies = [each for each in attached if DCC_NAME in (each.name, each.alternative_name)]
+            if len(copies) == 1:
+                return copies[0].content
+        except Exception as error:  # A damaged file raises whatever its content provokes.
+            message = "the file cannot be read as a PDF; send the certificate"
+            raise InputError("", message) from error
+    raise InputError(
+        "",
+        f"the PDF has {len(copies) or 'no'} attachment(s) named {DCC_NAME}; send Abbe's "
+        "original certificate and not a draft or a scan, or another laboratory's XML file",
+    )

@@ -5,40 +5,66 @@ is a ditto mark, or stands for seconds or inches, and would swallow the rows bel
 """
 
 import re
+import sys
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
+from itertools import islice
 
 from abbe.errors import InputError
-from abbe_gateway.files.grid import Cell, Grid, Line, QuotationError, make_line, tidy
+from abbe.work import stop_if_abandoned
+from abbe_gateway.files.grid import (
+    WIDEST_SHEET,
+    Grid,
+    Line,
+    QuotationError,
+    make_line,
+    tidy,
+    too_wide,
+)
+from abbe_gateway.files.tally import Longest, borrowed, claim
 
 ALIGNED = "  "
 """The delimiter of columns that are lined up with spaces, and whose cells may hold single ones."""
 _DELIMITERS = (";", "\t", ",", "|", ALIGNED, " ")
 _SEP = re.compile(r'"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\u00ad]")
+_INVISIBLE = "\u200b\u200e\u200f\u2060\u00ad"
 _RULE = re.compile(r"[ \t|+:]*[-=_]{3}[-=_ \t|+:]*")
 _FENCE = re.compile(r" *`{3,}[\w. ]*")
 """What Markdown puts around a table that is quoted as code."""
 _QUOTED = re.compile(r' *"((?:[^"]++|"")*+)"')
 _NUMBERS_SIDE_BY_SIDE = re.compile(r"\d\s*[,;\t]\s*\d")
-_ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
+_ALIGNED_CELL = re.compile(r"\S++(?: \S++)*+")
+_RECENT_CELLS = 8192
+_BYTES_A_CHARACTER = 64
+"""Of a row that is taken apart: a word of one letter and its space become a string and a place."""
 
 
 def text_grids(text: str) -> list[Grid]:
-    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
-    delimiters: tuple[str, ...] = _DELIMITERS
-    first = 1
-    if declared := _SEP.match(text):
-        if declared[1] == '"':
-            raise InputError("", "the line sep= must name a comma, a semicolon or a tab")
-        text, delimiters, first = text[declared.end() :], (declared[1],), 2
-    return [Grid("", each, partial(_lines, text, each, first)) for each in delimiters]
+    """A grid for each delimiter that the text may have."""
+    # The caller's text, and its copy with plain line ends.
+    claim(2 * sys.getsizeof(text))
+    with borrowed(sys.getsizeof(text)):
+        for character in _INVISIBLE:
+            text = text.replace(character, "")
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        delimiters: tuple[str, ...] = _DELIMITERS
+        first = 1
+        if declared := _SEP.match(text):
+            if declared[1] == '"':
+                raise InputError("", "the line sep= must name a comma, a semicolon or a tab")
+            text, delimiters, first = text[declared.end() :], (declared[1],), 2
+    longest = Longest(_BYTES_A_CHARACTER)
+    return [Grid("", each, partial(_lines, text, each, first, longest)) for each in delimiters]
 
 
-def _lines(text: str, delimiter: str, number: int) -> Iterator[Line]:
+def _lines(text: str, delimiter: str, number: int, longest: Longest) -> Iterator[Line]:
     start, aligner = 0, _Aligner()
+    # Names come again and again, and the cache makes them one object.
+    tidy_shared = lru_cache(_RECENT_CELLS)(tidy)
     while start < len(text):
+        stop_if_abandoned()
         end = _end_of_line(text, start)
+        longest.allow(end - start)
         row = text[start:end]
         if row[:1] in "|+-=_:` " and (_RULE.fullmatch(row) or _FENCE.fullmatch(row)):
             cells = []
@@ -46,14 +72,16 @@ def _lines(text: str, delimiter: str, number: int) -> Iterator[Line]:
             cells = aligner.split(row.expandtabs())
         elif '"' in row:
             cells, end = _split_quoted(text, start, delimiter, number)
+            longest.allow(end - start)
         elif delimiter == " ":
             cells = [cell for cell in row.split(" ") if cell]
         else:
             cells = row.split(delimiter)
+        if len(cells) > WIDEST_SHEET:
+            raise too_wide(number)
         if delimiter == "|" and row.lstrip().startswith("|"):
             del cells[:1]
-        tidied: list[Cell] = [tidy(cell) for cell in cells]
-        if line := make_line(number, tidied):
+        if line := make_line(number, [*map(tidy_shared, cells)]):
             yield line
         number += 1 + text.count("\n", start, end)
         start = end + 1
@@ -87,7 +115,7 @@ def _split_quoted(text: str, start: int, delimiter: str, number: int) -> tuple[l
             else:
                 cell = text[start:stop]  # The marks belong to the text, as in "C" correction.
         cells.append(cell)
-        if stop == end:
+        if stop == end or len(cells) > WIDEST_SHEET:
             return cells, end
         start = stop + 1
 
@@ -113,7 +141,7 @@ class _Aligner:
         self._spans: list[tuple[int, int]] = []
 
     def split(self, row: str) -> list[str]:
-        found = list(_ALIGNED_CELL.finditer(row))
+        found = list(islice(_ALIGNED_CELL.finditer(row), WIDEST_SHEET + 1))
         if len(found) >= len(self._spans):
             self._spans = [each.span() for each in found]
             return [each[0] for each in found]

@@ -2,8 +2,9 @@
 
 import datetime
 import re
+import sys
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -11,10 +12,17 @@ from typing import NamedTuple, NoReturn
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation
+from abbe_gateway.files.tally import Tally
 
 HEAD = 50
 """The header is looked for in so many rows."""
 STRUCK = "struck through"
+WIDEST_SHEET = 16_384
+"""A spreadsheet may pad a row with empty cells up to so many."""
+_LINE_BYTES = 220
+"""A Line with its number and its list, and its places in the lists of a table's rows."""
+_CELL_BYTES = 16
+"""A cell's place in its list, and on average the rounding of its own size."""
 _TEXT_GUARD = re.compile(r'="(.*)"|\'([=+@-].*)', re.DOTALL)
 
 
@@ -68,14 +76,35 @@ class Grid:
         # Split at spaces, a long title has too many cells, which is no fault of the file.
         damage = InputError if self.delimiter.startswith(" ") else QuotationError
         with suppress(damage):
-            lines.extend(islice(self.read(), HEAD))
+            lines.extend(self.first(HEAD, Tally()))
         return lines
 
     def lines(self) -> list[Line]:
-        lines = list(islice(self.read(), limits.TABLE_ROWS + HEAD + 1))
+        """All rows. Their memory is claimed until the request ends."""
+        tally = Tally()
+        lines = list(self.first(limits.TABLE_ROWS + HEAD + 1, tally))
+        tally.settle()
         if len(lines) > limits.TABLE_ROWS + HEAD:
             raise LimitError("", f"the table is past the limit of {limits.TABLE_ROWS:,} rows")
         return lines
+
+    def first(self, count: int, tally: Tally) -> Iterator[Line]:
+        """So many rows, each counted in the tally."""
+        for line in islice(self.read(), count):
+            tally.add(_size_of(line))
+            yield line
+
+
+def _size_of(line: Line) -> int:
+    size = _LINE_BYTES + _CELL_BYTES * len(line.cells)
+    for cell in line.cells:
+        if isinstance(cell, WithUnit):
+            size += sys.getsizeof(cell) + sys.getsizeof(cell.number)
+        elif cell != "":
+            size += cell.__sizeof__()
+    if line.merged:
+        size += sys.getsizeof(line.merged)
+    return size
 
 
 def tidy(text: str) -> str:
@@ -87,11 +116,18 @@ def tidy(text: str) -> str:
 
 def make_line(number: int, cells: list[Cell], concealed: str = "") -> Line | None:
     """None for an empty row."""
-    while cells and cells[-1] == "":
-        cells.pop()
-    if len(cells) > limits.TABLE_COLUMNS:
-        raise LimitError("", f"row {number} is past the limit of {limits.TABLE_COLUMNS} columns")
-    return Line(number, cells, concealed) if cells else None
+    width = len(cells)
+    while width and cells[width - 1] == "":
+        width -= 1
+    if width > limits.TABLE_COLUMNS:
+        raise too_wide(number)
+    # A slice has no room to spare, as a list that grew has.
+    return Line(number, cells[:width], concealed) if width else None
+
+
+def too_wide(number: int) -> LimitError:
+    """The refusal of a row with too many cells."""
+    return LimitError("", f"row {number} is past the limit of {limits.TABLE_COLUMNS} columns")
 
 
 def label(cell: Cell) -> str:

@@ -8,6 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from abbe.errors import InputError
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import STRUCK, Cell, Grid, Line, label
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.tables.cells.headings import heading
@@ -57,14 +58,14 @@ class Block:
     @property
     def notes(self) -> list[Line]:
         """The titles, and the rows with nothing but a text."""
-        return [*self.titles, *filter(is_text_alone, self.rows)]
+        return [*self.titles, *filter(is_text_alone, checking(self.rows))]
 
     def filled(self, columns: Sequence[Column]) -> list[Column]:
         """The columns that have a role or hold something."""
         return [
             column
             for column in columns
-            if column.role or any(row.cell(column.position) != "" for row in self.rows)
+            if column.role or any(row.cell(column.position) != "" for row in checking(self.rows))
         ]
 
     def refuse_if_shifted(self, line: Line) -> None:
@@ -103,7 +104,7 @@ class Block:
         """In these columns, a ditto mark repeats the cell above it."""
         for position in positions:
             above: Cell = ""
-            for line in self.rows:
+            for line in checking(self.rows):
                 cell = line.cell(position)
                 if above != "" and is_ditto(cell):
                     line.cells[position] = above
@@ -172,6 +173,7 @@ def _header_at(
     lines: list[Line], place: int, kind: Kind, choices: Choices
 ) -> tuple[list[Line], int]:
     """The header that starts at this row, and its score."""
+    stop_if_abandoned()
     first = lines[place]
     if not _may_start_a_header(lines, place):
         return [], 0
@@ -224,7 +226,7 @@ def _blocks_of(
             count = len(above) - _count_titles(above, gaps)
             block.rows, titles = above[:count], above[count:]
             yield block
-        for line in titles:
+        for line in checking(titles):
             upload.leave_out(line, "a title", warn=False)
         block, above = Block(grid, titles, header, gaps=gaps), []
         place += len(header)
@@ -244,7 +246,7 @@ def _is_numbered_like(line: Line, neighbours: Sequence[Line]) -> bool:
 def _count_titles(lines: list[Line], gaps: set[int]) -> int:
     """How many of the last rows belong to the header below them, and not to the table above."""
     count = 0
-    for line in reversed(lines):
+    for line in checking(reversed(lines)):
         filled = [cell for cell in line.cells if cell != ""]
         is_field = len(filled) == 2 and label(filled[0]).endswith(":")
         if len(filled) > 1 and not is_field and not _names_something(line):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from abbe.errors import InputError, did_you_mean
+from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
 from abbe_gateway.tables.cells.headings import Heading, heading
 from abbe_gateway.tables.cells.numbers import Number, NumberReader, is_nothing, looks_numeric
@@ -52,8 +53,8 @@ class Column:
 
     def holds_numbers(self, rows: Iterable[Line]) -> bool:
         """Whether at least half of its filled cells look like numbers."""
-        cells = [cell for row in rows if not is_nothing(cell := row.cell(self.position))]
-        return bool(cells) and 2 * sum(map(looks_numeric, cells)) >= len(cells)
+        cells = [cell for row in checking(rows) if not is_nothing(cell := row.cell(self.position))]
+        return bool(cells) and 2 * sum(map(looks_numeric, checking(cells))) >= len(cells)
 
     def label_in(self, line: Line) -> str:
         return label(line.cell(self.position))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
 from abbe_gateway.tables.cells.headings import Heading, heading
 from abbe_gateway.tables.cells.markup import plain_text
@@ -31,7 +32,7 @@ def is_text_alone(line: Line) -> bool:
 
 def noted_units(lines: Iterable[Line]) -> Iterator[NotedUnit]:
     """Such as those of "Values in mm; uncertainties in µm"."""
-    for line in lines:
+    for line in checking(lines):
         for clause in _CLAUSES.split(plain_text(text_of(line)[:500])):
             found = _INTRODUCED.search(clause)
             if found and is_unit(found[1]):

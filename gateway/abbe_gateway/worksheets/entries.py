@@ -9,6 +9,8 @@ from abbe.errors import InputError, LimitError, Violation
 from abbe.notation import parse_quantity
 from abbe.schema.quantity import SIZES
 from abbe.units import parse_unit
+from abbe.work import checking, stop_if_abandoned
+from abbe_gateway.files.tally import Tally
 from abbe_gateway.tables.cells.units import same_unit
 from abbe_gateway.worksheets.fields import EACH, Field, Item, Kind, Path, path_text
 
@@ -21,6 +23,8 @@ OF_AN_UNCERTAINTY = {
     "half_width_tolerance",
 } - {"relative_uncertainty"}
 """The numbers of a quantity that are in its `uncertainty_unit`."""
+_ENTRY_BYTES, _STEP_BYTES = 600, 30
+"""An entry with its place and its branch in a tree, which needs every start of its path too."""
 
 
 class Place(NamedTuple):
@@ -65,6 +69,7 @@ class Entry(NamedTuple):
 
 def entries_of(data: Any, field: Field, path: Path, place: Place) -> Iterator[Entry]:
     """JSON data as single values. An object in place of a list holds for each of its items."""
+    stop_if_abandoned()
     if len(path) > limits.NESTING:
         raise LimitError("", f"the defaults are nested past the limit of {limits.NESTING} levels")
     if field.kind is Kind.QUANTITY and isinstance(data, str):
@@ -84,6 +89,13 @@ def entries_of(data: Any, field: Field, path: Path, place: Place) -> Iterator[En
         yield Entry(path, data, place if place.row else place._replace(label=path_text(path)))
 
 
+def entries_in_file(data: Any, root: Field, tally: Tally) -> Iterator[Entry]:
+    """Data from a file of defaults as single values, each counted in the tally."""
+    for entry in entries_of(data, root, (), Place()):
+        tally.add(_ENTRY_BYTES + _STEP_BYTES * len(entry.path) ** 2 + 2 * len(entry.place.label))
+        yield entry
+
+
 def items_of(data: list[Any], field: Field) -> list[tuple[str, Any]]:
     """The items of a list by their names, if each has its own, or else by their positions."""
     names = [each.get(field.item_name) if isinstance(each, dict) else None for each in data]
@@ -96,7 +108,7 @@ def items_of(data: list[Any], field: Field) -> list[tuple[str, Any]]:
 def tree_of(entries: Iterable[Entry]) -> dict[str, Any]:
     """The entries as nested objects. Two that contradict each other are refused."""
     stated: dict[Path, Entry] = {}
-    for entry in entries:
+    for entry in checking(entries):
         if entry.unit:
             unit = Entry(entry.unit_path, entry.unit, entry.place)
             entry = _in_unit(entry, stated.setdefault(entry.unit_path, unit))
@@ -105,7 +117,7 @@ def tree_of(entries: Iterable[Entry]) -> dict[str, Any]:
             raise _contradiction(earlier, entry)
 
     # Beside its own constants, the "steel" of a material is its name.
-    steps = {(path[:at], path[at]) for path in stated for at in range(1, len(path))}
+    steps = {(path[:at], path[at]) for path in checking(stated) for at in range(1, len(path))}
     lists = {path for path, step in steps if isinstance(step, Item)}
     objects = {path for path, _ in steps} - lists
     for path in objects:
@@ -113,7 +125,7 @@ def tree_of(entries: Iterable[Entry]) -> dict[str, Any]:
             stated[(*path, "name")] = stated.pop(path)
 
     tree: dict[str, Any] = {}
-    for path, entry in stated.items():
+    for path, entry in checking(stated.items()):
         branch = tree
         for length, step in enumerate(path[:-1], 1):
             if path[:length] in stated:

@@ -11,8 +11,9 @@ from contextlib import contextmanager
 from functools import partial
 
 from abbe import limits
-from abbe.errors import InputError, LimitError, did_you_mean
+from abbe.errors import AbbeError, InputError, LimitError, did_you_mean
 from abbe_gateway.files.grid import Grid, Line
+from abbe_gateway.files.tally import claim
 from abbe_gateway.files.workbook.sheet import (
     NOT_A_WORKBOOK,
     PROTECTED,
@@ -26,6 +27,13 @@ _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
 _FLAT_ROOT_BYTES = 8192
 """A flat ODS names its type in its root element, after some 3 kB of namespaces."""
+_MEMBER_MARK = b"PK\x01\x02"
+_MEMBER_BYTES = 700
+"""What zipfile keeps of each entry in an archive's directory."""
+_SHEET_BYTES = 100_000
+"""A sheet's first rows, which may be kept for all sheets while a table is looked for."""
+_UNPACKING = 9 / 8
+"""A buffer that grows has room to spare."""
 
 _DAMAGED = "the file cannot be read as a workbook; save it as XLSX or CSV"
 
@@ -70,8 +78,15 @@ def _choose(sheets: list[Sheet], name: str) -> list[Sheet]:
 
 
 def _sheets(content: bytes) -> list[Sheet]:
+    sheets = _stored_sheets(content)
+    claim(_SHEET_BYTES * len(sheets))
+    return sheets
+
+
+def _stored_sheets(content: bytes) -> list[Sheet]:
     # Their libraries are slow to import, and most tables are text.
     from abbe_gateway.files.workbook import ods, xls, xlsx
+    from abbe_gateway.files.workbook.xml_parts import unpacked
 
     if content.startswith(_COMPOUND_FILE):
         # A protected XLSX is such a file too. The names of its streams are in UTF-16.
@@ -81,13 +96,18 @@ def _sheets(content: bytes) -> list[Sheet]:
     if not content.startswith(_ZIP):
         return ods.flat_sheets(content)
 
+    claim(_MEMBER_BYTES * content.count(_MEMBER_MARK))
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile never unpacks more than a member declares.
-    if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > limits.WORKBOOK_BYTES:
         raise LimitError(
             "", f"unpacked, the workbook is past the limit of {limits.WORKBOOK_BYTES // 2**20} MiB"
         )
-    if "mimetype" in archive.namelist() and archive.read("mimetype").startswith(_OPEN_DOCUMENT):
+    claim(int(_UNPACKING * size))
+    if "mimetype" in archive.namelist() and unpacked(archive, "mimetype").startswith(
+        _OPEN_DOCUMENT
+    ):
         return ods.sheets(archive)
     if part := xlsx.workbook_part(archive):
         return xlsx.sheets(archive, part)
@@ -103,7 +123,7 @@ def _lines(contents: Contents) -> Iterator[Line]:
 def _refusing_damage() -> Iterator[None]:
     try:
         yield
-    except (InputError, ImportError, MemoryError):
+    except (AbbeError, ImportError, MemoryError):
         raise
     except Exception as error:  # A damaged file raises whatever the bytes inside it provoke.
         raise InputError("", _DAMAGED) from error

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import sys
 from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
@@ -10,10 +11,13 @@ from zipfile import ZipFile
 
 from abbe import limits
 from abbe.errors import InputError, LimitError
+from abbe.work import checking
+from abbe_gateway.files.tally import Tally
 from abbe_gateway.files.workbook.number_format import NumberFormat, Style
 from abbe_gateway.files.workbook.ods_styles import OFFICE, STYLE_LISTS, TABLE, TEXT, Styles
 from abbe_gateway.files.workbook.rich_text import Font, Run, displayed_text
 from abbe_gateway.files.workbook.sheet import (
+    AREA_BYTES,
     LAST_ROW,
     PROTECTED,
     Area,
@@ -23,7 +27,7 @@ from abbe_gateway.files.workbook.sheet import (
     Sheet,
     uncalculated,
 )
-from abbe_gateway.files.workbook.xml_parts import events, tree
+from abbe_gateway.files.workbook.xml_parts import events, tree, unpacked
 
 _SHEET, _ROW, _COLUMN = f"{TABLE}table", f"{TABLE}table-row", f"{TABLE}table-column"
 _CELLS = (f"{TABLE}table-cell", f"{TABLE}covered-table-cell")
@@ -36,6 +40,9 @@ _SPACES = {f"{TEXT}s": " ", f"{TEXT}tab": "\t", f"{TEXT}line-break": "\n"}
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _WITH_SUFFIX = re.compile(r"[-−+]?(?P<number>\d+(?:[.,]\d+)?)\s?(?P<suffix>[^\d\s]{1,20})")
 _PERCENTAGE, _TIME = NumberFormat("0%"), NumberFormat("[hh]:mm:ss")
+# What is kept of a table with its columns, of a row, of a cell beside its value, and of each
+# element and attribute of a style.
+_TABLE_BYTES, _ROW_BYTES, _ENTRY_BYTES, _STYLE_BYTES = 12_000, 300, 200, 250
 
 
 class _StoredRow(NamedTuple):
@@ -49,15 +56,15 @@ class _StoredRow(NamedTuple):
 def sheets(archive: ZipFile) -> list[Sheet]:
     stored = archive.namelist()
     manifest = "META-INF/manifest.xml"
-    if manifest in stored and b"encryption-data" in archive.read(manifest):
+    if manifest in stored and b"encryption-data" in unpacked(archive, manifest):
         raise InputError("", PROTECTED)
     styles = Styles()
     if "styles.xml" in stored:
-        for element in tree(archive.read("styles.xml")):
+        for element in tree(unpacked(archive, "styles.xml")):
             # The automatic styles of this part are those of the pages' headers and footers.
             if element.tag != f"{OFFICE}automatic-styles":
                 styles.add(element)
-    return _sheets(archive.read("content.xml"), styles)
+    return _sheets(unpacked(archive, "content.xml"), styles)
 
 
 def flat_sheets(content: bytes) -> list[Sheet]:
@@ -68,18 +75,19 @@ def _sheets(xml: bytes, styles: Styles) -> list[Sheet]:
     found: list[Sheet] = []
     open_tables: list[_Table] = []
     groups_closed: list[bool] = [False]
-    for event, element in events(xml, "start", "end"):
+    tally = Tally()
+    for event, element in events(xml, {_ROW, *STYLE_LISTS}):
         tag = element.tag
         if tag not in _STRUCTURE:
             continue
         if event == "start":
             if tag == _SHEET:
-                open_tables.append(_Table(styles))
+                tally.add(_TABLE_BYTES)
+                open_tables.append(_Table(styles, tally))
             elif tag in _GROUPS:
                 groups_closed.append(groups_closed[-1] or element.get(f"{TABLE}display") == "false")
         elif tag == _ROW:
             open_tables[-1].add_row(element, groups_closed[-1] or styles.hides(element))
-            element.clear()
         elif tag == _COLUMN:
             open_tables[-1].add_column(element, groups_closed[-1] or styles.hides(element))
         elif tag in _GROUPS:
@@ -90,13 +98,14 @@ def _sheets(xml: bytes, styles: Styles) -> list[Sheet]:
             if name and not open_tables:
                 found.append(Sheet(name, not styles.hides(element), table.contents))
         elif not open_tables:
+            tally.add(_STYLE_BYTES * sum(1 + len(each.attrib) for each in element.iter()))
             styles.add(element)
     return found
 
 
 class _Table:
-    def __init__(self, styles: Styles) -> None:
-        self._styles = styles
+    def __init__(self, styles: Styles, tally: Tally) -> None:
+        self._styles, self._tally = styles, tally
         self._column_styles: list[str] = []
         self._hidden_columns: set[int] = set()
         self._stored: list[_StoredRow] = []
@@ -119,19 +128,22 @@ class _Table:
         row_style = row.get(f"{TABLE}default-cell-style-name")
         entries = []
         column = 0
-        for cell in row:
+        for cell in checking(row):
             if cell.tag not in _CELLS:
                 continue
             first, column = column, column + _count(cell, "columns-repeated")
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if height > 1 or width > 1:
+                self._tally.add(AREA_BYTES)
                 self._merged.append(
                     Area(numbers[0], numbers[-1] + height - 1, first, first + width - 1)
                 )
             for columns, style in self._styled(cell, row_style, first, column):
                 if entry := self._entry(cell, style):
+                    self._tally.add(_ENTRY_BYTES + sys.getsizeof(entry.cell))
                     entries.append((columns, entry))
         if entries:
+            self._tally.add(_ROW_BYTES)
             self._stored.append(_StoredRow(numbers, entries, is_hidden))
 
     def _styled(

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from abbe import limits
+from abbe.errors import LimitError
 from abbe_gateway.files.grid import tidy
 
 
@@ -43,6 +45,12 @@ _CONTEXT = 12
 
 def displayed_text(runs: Sequence[Run]) -> tuple[str, bool]:
     """The text, and whether all of it is struck through. A part that is struck is left out."""
+    if sum([len(run.text) for run in runs]) > limits.WORKBOOK_CELL_LENGTH:
+        raise LimitError(
+            "",
+            f"the cell that starts with {runs[0].text[:20]!r} is past the limit of "
+            f"{limits.WORKBOOK_CELL_LENGTH:,} characters; shorten it",
+        )
     if len(runs) == 1:
         return tidy(in_font(*runs[0])), runs[0].font.is_struck
     is_struck = all(run.font.is_struck for run in runs if run.text.strip())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from abbe import limits
 from abbe.errors import LimitError
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import STRUCK, Cell, Line, WithUnit, label, make_line
 
 PROTECTED = "the workbook is protected by a password; save a copy without one"
@@ -16,6 +17,8 @@ NOT_A_WORKBOOK = (
 )
 NO_RESULT = "a formula without its result (open and save the workbook)"
 
+AREA_BYTES = 240
+"""An Area with its four numbers, and its places in the lists of them."""
 LAST_ROW = 2**20
 """The last row of a sheet in Excel, and by default in LibreOffice."""
 
@@ -79,7 +82,7 @@ def check_size(cells: int) -> None:
 def displayed_lines(contents: Contents) -> Iterator[Line]:
     merged = _MergedRanges(contents.merged)
     size = 0
-    for row in contents.rows():
+    for row in checking(contents.rows()):
         own, inherited = merged.split(row)
         entries = own | inherited
         size += max([*entries, *row.entries], default=0) + 1
@@ -115,6 +118,7 @@ class _MergedRanges:
     def split(self, row: Row) -> tuple[dict[int, Entry], dict[int, Entry]]:
         """The row's own entries that no range covers, and those that ranges bring into it."""
         while self._waiting and self._waiting[-1].top <= row.number:
+            stop_if_abandoned()
             area = self._waiting.pop()
             entry = row.entries.get(area.left) if area.top == row.number else None
             if area.bottom >= row.number:

@@ -2,7 +2,7 @@
 
 import io
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from itertools import pairwise
 
@@ -10,9 +10,12 @@ import xlrd
 from xlrd.compdoc import CompDoc
 
 from abbe.errors import InputError
+from abbe.work import checking, stop_if_abandoned
+from abbe_gateway.files.tally import Tally, borrowed, claim
 from abbe_gateway.files.workbook.number_format import NumberFormat, Style
 from abbe_gateway.files.workbook.rich_text import Font, Run
 from abbe_gateway.files.workbook.sheet import (
+    AREA_BYTES,
     NO_RESULT,
     NOT_A_WORKBOOK,
     PROTECTED,
@@ -37,8 +40,23 @@ _SHORT_STREAM_CUTOFF = slice(56, 60)
 _LIBREOFFICE = "Calc"
 """The user name that it writes. It asks for every formula to be calculated on loading."""
 
+_COPIES_OF_THE_FILE = 4
+"""Its table of sectors, and its stream in pieces, joined and cut to length."""
+# The records of cells, which start with a row and a column, and those that go with them.
+_CELLS = {_FORMULA, 0xBD, 0xBE, 0xD6, 0xFD, 0x201, 0x203, 0x204, 0x205, 0x27E}
+_BESIDE_CELLS = {0xD7, 0x207, 0x208}
+# What xlrd makes of a byte of those records and of others, such as the shared texts. Of each
+# other record, such as a style, it may make several objects too.
+_BYTES_A_CELL_BYTE, _BYTES_AN_OTHER_BYTE, _OTHER_RECORD_BYTES = 8, 24, 1500
+# xlrd fills a row up to its last cell, and a sheet down to its last row.
+_PLACE_BYTES, _ROW_BYTES = 13, 300
+_MOST_ROWS, _MOST_COLUMNS = 65_536, 256
+
+_Record = tuple[int, int, bytes]
+
 
 def sheets(content: bytes) -> list[Sheet]:
+    claim(_COPIES_OF_THE_FILE * len(content))
     stream = _workbook_stream(content)
     if any(kind == _FILE_PASS for _, kind, _ in _records(stream)):
         raise InputError("", PROTECTED)
@@ -72,13 +90,35 @@ def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
     """The position, the kind and the data of each record."""
     position = 0
     while position + 4 <= len(stream):
+        stop_if_abandoned()
         kind, length = struct.unpack_from("<HH", stream, position)
         yield position, kind, stream[position + 4 : position + 4 + length]
         position += 4 + length
 
 
+def _size_and_width(stream: bytes) -> tuple[int, int]:
+    """The bytes that xlrd makes of the records, and a bound on the columns of any sheet."""
+    size, width = 0, 0
+    for _, kind, data in _records(stream):
+        if kind in _CELLS:
+            # A record of several cells has two bytes or more for each.
+            width = max(width, int.from_bytes(data[2:4], "little") + len(data) // 2)
+        if kind in _CELLS or kind in _BESIDE_CELLS:
+            size += _BYTES_A_CELL_BYTE * len(data)
+        elif data:
+            size += _OTHER_RECORD_BYTES + _BYTES_AN_OTHER_BYTE * len(data)
+    return size, min(width, _MOST_COLUMNS)
+
+
+def _if_wanted(next_record: Callable[[], _Record]) -> _Record:
+    stop_if_abandoned()
+    return next_record()
+
+
 class _Workbook:
     def __init__(self, stream: bytes) -> None:
+        size, self._width = _size_and_width(stream)
+        claim(size)
         self._book = xlrd.open_workbook(
             file_contents=stream,
             logfile=io.StringIO(),
@@ -98,7 +138,10 @@ class _Workbook:
             )
             for style in self._book.xf_list
         ]
-        self._size = 0
+        self._size, self._tally = 0, Tally()
+        # xlrd reads a sheet in one call, and asks the book for each record of it.
+        next_record = partial(_if_wanted, self._book.get_record_parts)
+        self._book.get_record_parts = next_record  # type: ignore[method-assign]
 
         worksheets = [
             data
@@ -116,13 +159,17 @@ class _Workbook:
         self._placeholders = _placeholders(stream, starts, self._book.user_name)
 
     def load(self, index: int) -> Contents:
-        sheet = self._book.sheet_by_index(index)
+        with borrowed(_MOST_ROWS * (_ROW_BYTES + _PLACE_BYTES * self._width)):
+            sheet = self._book.sheet_by_index(index)
         _, _, start = self.directory[index]
-        self._size += sum(1 + sheet.row_len(row) for row in range(sheet.nrows))
+        places = sum(map(sheet.row_len, range(sheet.nrows)))
+        self._size += sheet.nrows + places
         check_size(self._size)
+        self._tally.add(_ROW_BYTES * sheet.nrows + _PLACE_BYTES * places)
+        self._tally.add(AREA_BYTES * len(sheet.merged_cells))
         merged = [
             Area(top + 1, below, left, beyond - 1)
-            for top, below, left, beyond in sheet.merged_cells
+            for top, below, left, beyond in checking(sheet.merged_cells)
         ]
         hidden = [
             column for column, info in sheet.colinfo_map.items() if info.hidden or info.width == 0

@@ -7,6 +7,7 @@ of each one under a merged range. So the sheets are read from their XML, a row a
 import datetime
 import posixpath
 import re
+import sys
 from collections.abc import Iterator
 from functools import cache, partial
 from xml.etree.ElementTree import Element
@@ -17,9 +18,13 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 
 from abbe import limits
 from abbe.errors import InputError
+from abbe.work import checking
+from abbe_gateway.files.grid import WIDEST_SHEET
+from abbe_gateway.files.tally import Tally
 from abbe_gateway.files.workbook.number_format import NumberFormat, Style
 from abbe_gateway.files.workbook.rich_text import Font, Run
 from abbe_gateway.files.workbook.sheet import (
+    AREA_BYTES,
     LAST_ROW,
     NO_RESULT,
     Area,
@@ -29,10 +34,14 @@ from abbe_gateway.files.workbook.sheet import (
     Sheet,
     uncalculated,
 )
-from abbe_gateway.files.workbook.xml_parts import events, root_tag, tree
+from abbe_gateway.files.workbook.xml_parts import events, root_tag, tree, unpacked
 
 _TRUE = ("1", "true")
 _ESCAPE = re.compile(r"_x((?!D[89A-F])[0-9A-F]{4})_")
+_TEXT_BYTES = 24
+"""A shared text's place in the list, and the rounding of its size."""
+_RUN_BYTES = 320
+"""Beside its text: its pair, and its font with that font's name."""
 
 _StoredText = str | list[tuple[str, Font | None]]
 """Plain text, or runs. A run with no font has that of its cell."""
@@ -45,13 +54,13 @@ def workbook_part(archive: ZipFile) -> str:
     for kind, part in _relations(archive, "").values():
         if kind == "officeDocument" and part.endswith(".bin"):
             raise InputError("", "the file is a binary workbook (XLSB); save it as XLSX")
-        if kind == "officeDocument" and root_tag(archive.read(part)).endswith("}workbook"):
+        if kind == "officeDocument" and root_tag(unpacked(archive, part)).endswith("}workbook"):
             return part
     return ""
 
 
 def sheets(archive: ZipFile, part: str) -> list[Sheet]:
-    root = tree(archive.read(part))
+    root = tree(unpacked(archive, part))
     relations = _relations(archive, part)
     book = _Workbook(archive, root, dict(relations.values()))
     found, seen = [], set()
@@ -72,7 +81,7 @@ def _relations(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
     """The kind and the path of each part that this one refers to."""
     folder, name = posixpath.split(part)
     relations = {}
-    for relation in tree(archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
+    for relation in tree(unpacked(archive, posixpath.join(folder, "_rels", f"{name}.rels"))):
         path = posixpath.normpath(posixpath.join(folder, relation.attrib["Target"])).lstrip("/")
         relations[relation.attrib["Id"]] = (posixpath.basename(relation.attrib["Type"]), path)
     return relations
@@ -81,6 +90,7 @@ def _relations(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
 class _Workbook:
     def __init__(self, archive: ZipFile, root: Element, parts: dict[str, str]) -> None:
         self._archive = archive
+        self._tally = Tally()
         # Strict and transitional files differ in their namespace.
         self._space = root.tag.removesuffix("workbook")
         self._value, self._formula = f"{self._space}v", f"{self._space}f"
@@ -95,30 +105,30 @@ class _Workbook:
         stored = set(archive.namelist())
         self._styles = [Style(Font(), NumberFormat(""))]
         if parts.get("styles") in stored:
-            self._styles = _styles(tree(archive.read(parts["styles"])), from_1904) or self._styles
+            self._styles = (
+                _styles(tree(unpacked(archive, parts["styles"])), from_1904) or self._styles
+            )
         self._strings: list[_StoredText] = []
         if parts.get("sharedStrings") in stored:
-            for item in self._elements(archive.read(parts["sharedStrings"]), "si"):
+            for item in self._elements(unpacked(archive, parts["sharedStrings"]), "si"):
                 self._strings.append(self._stored_text(item))
+                self._tally.add(_size_of(self._strings[-1]))
 
     def load(self, part: str) -> Contents:
-        xml = self._archive.read(part)
+        xml = unpacked(self._archive, part)
         if root_tag(xml) != f"{self._space}worksheet":
             raise ValueError("the part is not a worksheet")
         return Contents(partial(self._rows, xml), self._merged(xml), self._hidden_columns(xml))
 
     def _elements(self, xml: bytes, name: str) -> Iterator[Element]:
-        wanted, row = self._space + name, f"{self._space}row"
-        for _, element in events(xml, "end"):
-            if element.tag == wanted:
+        wanted = self._space + name
+        for event, element in events(xml, {wanted, f"{self._space}row"}):
+            if event == "end" and element.tag == wanted:
                 yield element
-                element.clear()
-            elif element.tag == row:
-                element.clear()
 
     def _hidden_columns(self, xml: bytes) -> frozenset[int]:
         hidden: set[int] = set()
-        for _, element in events(xml, "start"):
+        for _, element in events(xml, ()):
             if element.tag == f"{self._space}sheetData":
                 break
             if element.tag == f"{self._space}col" and _is_hidden(element, "width"):
@@ -131,7 +141,11 @@ class _Workbook:
         is_utf16 = b"\0" in xml[:4]
         if b"mergeCell" not in xml and not is_utf16:
             return []
-        return [_area(element.attrib["ref"]) for element in self._elements(xml, "mergeCell")]
+        areas = []
+        for element in self._elements(xml, "mergeCell"):
+            self._tally.add(AREA_BYTES)
+            areas.append(_area(element.attrib["ref"]))
+        return areas
 
     def _rows(self, xml: bytes) -> Iterator[Row]:
         number = 0
@@ -140,6 +154,8 @@ class _Workbook:
             previous, number = number, int(float(row.get("r", number + 1)))
             if not previous < number <= LAST_ROW:
                 raise ValueError("the rows are out of order")
+            if len(row) > WIDEST_SHEET + 1:  # An extension may follow the cells.
+                raise ValueError("the row is wider than any sheet")
             entries = {}
             column = -1
             for cell in row.findall(f"{self._space}c"):
@@ -204,6 +220,12 @@ class _Workbook:
         return [(plain, None), *runs] if runs else plain
 
 
+def _size_of(stored: _StoredText) -> int:
+    if isinstance(stored, str):
+        return _TEXT_BYTES + sys.getsizeof(stored)
+    return sum(_RUN_BYTES + sys.getsizeof(text) for text, _ in stored)
+
+
 def _text(stored: _StoredText, style: Style) -> Entry | None:
     if isinstance(stored, str):
         return style.text([Run(stored, style.font)])
@@ -214,14 +236,14 @@ def _styles(root: Element, from_1904: bool) -> list[Style]:
     codes = dict(BUILTIN_FORMATS)
     for custom in root.iterfind("{*}numFmts/{*}numFmt"):
         codes[int(custom.attrib["numFmtId"])] = custom.get("formatCode", "")
-    fonts = [_font(font) for font in root.iterfind("{*}fonts/{*}font")] or [Font()]
+    fonts = [_font(font) for font in checking(root.iterfind("{*}fonts/{*}font"))] or [Font()]
     number_format = cache(partial(NumberFormat, counts_from_1904=from_1904))
     return [
         Style(
             fonts[int(style.get("fontId", 0))],
             number_format(codes.get(int(style.get("numFmtId", 0)), "")),
         )
-        for style in root.iterfind("{*}cellXfs/{*}xf")
+        for style in checking(root.iterfind("{*}cellXfs/{*}xf"))
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from abbe.errors import InputError
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.tables.blocks import Block
 from abbe_gateway.tables.budget.checks.totals import agreeing_total
@@ -34,7 +35,7 @@ class Budget:
         self.header, self.kept = block.last_header_row, options.keep_rows
         reader = EntryReader(block, columns, options.decimal, upload)
         self.numbers = reader.numbers
-        self._entries = [reader.read(line) for line in block.rows]
+        self._entries = [reader.read(line) for line in checking(block.rows)]
         likely = [entry for entry in self._entries if not is_surely_no_source(entry)]
         self.figures = settle_figures(self.header, columns, likely, units, upload)
         if not self.figures.used:
@@ -81,6 +82,7 @@ class Budget:
         ):
             return
         for column in self.columns:
+            stop_if_abandoned()
             if column.role or column is self.figures.values:
                 continue
             tried = [

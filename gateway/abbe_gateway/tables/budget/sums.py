@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 
+from abbe.work import stop_if_abandoned
 from abbe_gateway.tables.budget.entries import Entry
 from abbe_gateway.tables.budget.labels import (
     Label,
@@ -76,6 +77,7 @@ class Sorter:
     def sort(self) -> Sorted:
         found = self._found
         for place, (entry, term) in enumerate(zip(self._entries, self._terms, strict=True)):
+            stop_if_abandoned()
             self._place = place
             reason = SOURCE if entry.line.number in self._kept else self._reason(entry, term)
             if reason == SOURCE:

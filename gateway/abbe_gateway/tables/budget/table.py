@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from abbe.stated import DIVISORS
-from abbe_gateway.files.grid import Grid
+from abbe.work import checking
+from abbe_gateway.files.grid import Grid, Line
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import claim
 from abbe_gateway.tables.blocks import Block, find_blocks, is_ditto, may_be_a_unit
 from abbe_gateway.tables.budget.budget import Budget
 from abbe_gateway.tables.budget.checks.sources import check_sources, refuse_faults
@@ -30,6 +32,9 @@ from abbe_gateway.tables.notes import text_of
 from abbe_gateway.tables.upload import Origin, Upload
 
 _OF_ALL = re.compile(r"\W*(?:all|alle|toutes|todas)\b", re.IGNORECASE)
+# A row's entry and its terms under each reading that is tried; a cell's number; and a character in
+# the copies of the table's words.
+_ROW_BYTES, _CELL_BYTES, _CHARACTER_BYTES = 4000, 250, 16
 
 
 def read_budget(
@@ -38,10 +43,12 @@ def read_budget(
     """`request` has the options of the evaluation, such as the result's unit."""
     choices = Choices(options.columns, ROLES)
     block = one_budget(find_blocks(grids, KIND, choices, options, upload))
+    lines = [*block.titles, *block.header, *block.rows]
+    _claim_for(lines)
     columns = read_columns(block.header, block.rows, choices)
     choices.note_use(columns)
     choices.refuse_unused(columns)
-    words = " ".join(map(text_of, (*block.titles, *block.header, *block.rows)))
+    words = " ".join(map(text_of, lines))
     units = Units(request.get("unit", ""), words)
     try:
         _resolve_dittos(block, columns, units, upload)
@@ -70,9 +77,15 @@ def read_budget(
     ]
 
 
+def _claim_for(lines: Sequence[Line]) -> None:
+    cells = sum(len(line.cells) - line.cells.count("") for line in lines)
+    characters = sum(len(text_of(line)) for line in checking(lines))
+    claim(_ROW_BYTES * len(lines) + _CELL_BYTES * cells + _CHARACTER_BYTES * characters)
+
+
 def _take_noted_coverage(block: Block, columns: Sequence[Column], upload: Upload) -> None:
     """Such as "All uncertainties at k = 2". Without the "all", it may be the result's k."""
-    notes = (heading(text_of(line)) for line in block.notes)
+    notes = (heading(text_of(line)) for line in checking(block.notes))
     factors = {said.coverage_factor for said in notes if _OF_ALL.match(said.text)} - {None}
     figures = [each for each in columns if each.role in FIGURES and each.role != VALUE]
     has_own = any(each.role in ("divisor", "coverage_factor", "distribution") for each in columns)

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable
 
+from abbe.work import checking
 from abbe_gateway.files.grid import Cell, label
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -18,7 +19,7 @@ class DateReader:
 
     def __init__(self, cells: Iterable[Cell], order: str | None) -> None:
         orders = set()
-        for cell in cells:
+        for cell in checking(cells):
             if isinstance(cell, str) and (found := _YEAR_LAST.fullmatch(_TIME.sub("", cell[:60]))):
                 if int(found[1]) > 12 or found[2] == ".":
                     orders.add("dmy")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from abbe.errors import InputError
 from abbe.notation import parse_quantity
+from abbe.work import checking
 from abbe_gateway.files.grid import Cell, WithUnit
 from abbe_gateway.tables.cells.markup import plain_text
 
@@ -122,7 +123,7 @@ class NumberReader:
     def __init__(self, cells: Iterable[Cell], delimiter: str, decimal: str | None) -> None:
         self._stated = _MARKS.get(decimal or "")
         marks: set[str] = set()
-        for cell in cells if not self._stated else ():
+        for cell in checking(cells) if not self._stated else ():
             if isinstance(cell, str) and ("," in cell or "." not in marks):
                 marks.update(_decimal_marks(cell))
         self._marks = marks or {"," if delimiter == ";" else "."}

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby, pairwise, takewhile
 from typing import NoReturn
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.columns import Column
 from abbe_gateway.tables.points import units
@@ -71,7 +72,7 @@ def give_roles(
 
 def _refuse_split_numbers(columns: Sequence[Column], figures: Figures, delimiter: str) -> None:
     values = [figures.values(each) for each in columns]
-    if delimiter == "," and all(value.is_integer() for each in values for value in each):
+    if delimiter == "," and all(value.is_integer() for each in values for value in checking(each)):
         can_be_fractions = [min(each) >= 0 for each in values[1:]]
         if not can_be_fractions or any(can_be_fractions):
             _refuse(figures.rows[0], columns, "a comma may be a decimal sign")
@@ -92,7 +93,7 @@ def _numbers_sets(values: Sequence[float]) -> bool:
     """Whole numbers that each go on for several rows, as no coordinate of one circle does."""
     if not all(each.is_integer() for each in values):
         return False
-    sizes = [len(list(same)) for _, same in groupby(values)]
+    sizes = [len(list(same)) for _, same in checking(groupby(values))]
     return len(sizes) > 1 and min(sizes) >= _FEWEST_FOR_A_PATTERN
 
 
@@ -124,6 +125,7 @@ def _goes_round(values: Sequence[float]) -> bool:
         elif turn != math.tau and values[0] == 0:
             shortest = turn / 4
         for sense in (1, -1):
+            stop_if_abandoned()
             steps = (sense * (b - a) % turn for a, b in pairwise(values))
             forward = list(takewhile(partial(operator.gt, turn / 4), steps))
             if len(forward) == len(values) - 1 and sum(forward) >= shortest:

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from abbe.methods.shapes import SHAPES
+from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
+from abbe_gateway.files.tally import Tally
 from abbe_gateway.tables.cells.numbers import is_nothing
 from abbe_gateway.tables.notes import text_of
 from abbe_gateway.tables.points.heading_rows import Top
 from abbe_gateway.tables.points.splitting import is_comment, starts_as_number, usual_pattern
 from abbe_gateway.tables.points.words import concepts, is_centre, is_statistic
+from abbe_gateway.tables.sight import LEFT_OUT_BYTES
 from abbe_gateway.tables.upload import Upload
 
 COMMENT, TITLE, HEADER = "a comment", "a title", "a repeated header"
@@ -40,8 +43,8 @@ def body_of(lines: Sequence[Line], top: Top, kept: set[int], shape: str, upload:
             body.notes.append(line)
     pattern, _ = usual_pattern(lines[top.start : top.start + 150])
     first_figure = pattern.index(True) if any(pattern) else 0
-    between = ""
-    for line in lines[top.start :]:
+    between, tally = "", Tally()
+    for line in checking(lines[top.start :]):
         if line.number in top.rows:
             continue
         kind = ""
@@ -53,6 +56,7 @@ def body_of(lines: Sequence[Line], top: Top, kept: set[int], shape: str, upload:
             body.rows.append(line)
             between = ""
             continue
+        tally.add(LEFT_OUT_BYTES)
         has_figures = sum(map(starts_as_number, line.cells)) >= max(2, sum(pattern))
         is_doubtful = kind == TITLE and not _is_an_end(line)
         upload.leave_out(
@@ -69,7 +73,7 @@ def body_of(lines: Sequence[Line], top: Top, kept: set[int], shape: str, upload:
 
 def check_counts(body: Body, upload: Upload) -> None:
     """A count that disagrees is a damaged row, or shows that rows were lost."""
-    for line in body.counts:
+    for line in checking(body.counts):
         if int(label(line.cells[0])) != len(body.rows):
             line.refuse(
                 "",

@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.columns import Column
 from abbe_gateway.tables.points.body import COMMENT, GAP, HEADER, ROUND_SHAPES, Body
@@ -45,8 +46,7 @@ def count_statistics(
                 step += 1e-12 * abs(values[place])
                 names &= {name for name in stated if abs(stated[name] - values[place]) <= step}
             found.append(names)
-        points = list(zip(*columns, strict=True)) if all(found) else []
-        if not points or set(points[size:]) <= set(points[:size]):
+        if not all(found) or _are_repeats(columns, size):
             continue
         is_points = measured[0].role == "x"
         if is_points and shape in ROUND_SHAPES and any("mean" in names for names in found):
@@ -61,8 +61,16 @@ def count_statistics(
     return 0
 
 
+def _are_repeats(columns: Sequence[Sequence[float]], size: int) -> bool:
+    """Whether each point after the first `size` is one of those."""
+    last = set(zip(*(each[size:] for each in columns), strict=True))
+    last.difference_update(checking(islice(zip(*columns, strict=True), size)))
+    return not last
+
+
 def _statistics(values: Sequence[float], sizes: range) -> Iterator[dict[str, float]]:
     """Those of the first values, for each of these numbers of them (Welford's update)."""
+    stop_if_abandoned()
     first = values[: sizes.start]
     least, greatest, mean = min(first), max(first), math.fsum(first) / len(first)
     squares = math.dist(first, [mean] * len(first)) ** 2
@@ -127,7 +135,9 @@ def check_one_set(
     elif "x" not in roles:
         are_several = HEADER in breaks.values() or (len(runs) > 1 and len(runs[0]) == len(runs[1]))
     elif shape == "circle":
-        are_several = sum(_closes([[each[p] for each in points] for p in run]) for run in runs) > 1
+        are_several = (
+            sum(_closes([[each[p] for each in points] for p in checking(run)]) for run in runs) > 1
+        )
     else:
         are_several = shape != "cylinder" and HEADER in breaks.values()
     if shape == "cylinder":  # Its sections are often numbered and named one by one.
@@ -150,6 +160,7 @@ def check_one_set(
 def _breaks_in_names(columns: Sequence[Column], rows: Sequence[Line]) -> dict[int, str]:
     breaks: dict[int, str] = {}
     for column in columns:
+        stop_if_abandoned()
         is_unknown = not column.role and not role_of(column.heading)[0]
         is_a_label = column.role in ("name", "set") or is_unknown
         if not is_a_label or column.is_chosen:
@@ -157,14 +168,16 @@ def _breaks_in_names(columns: Sequence[Column], rows: Sequence[Line]) -> dict[in
         names = [row.cell(column.position) for row in rows]
         if len(set(names)) == len(names):
             # CIR1_1, CIR1_2 and CIR2_1 are points of two features.
-            stems = (re.fullmatch(r"(.*\w)[ _.(\[-]+[A-Za-z]*\d+[)\]]?", str(e)) for e in names)
+            stems = (
+                re.fullmatch(r"(.*\w)[ _.(\[-]+[A-Za-z]*\d+[)\]]?", str(e)) for e in checking(names)
+            )
             if not isinstance(names[0], str) or not re.search(r"\d\D+\d", names[0]):
                 continue
             names = [stem[1] if stem else "" for stem in stems]
         if column.role and names[0] != "" and 2 * names.count("") > len(names):
             breaks |= {p: _OTHER_NAME for p, name in enumerate(names) if p and name != ""}
             continue
-        sizes = [len(list(same)) for _, same in groupby(names)]
+        sizes = [len(list(same)) for _, same in checking(groupby(names))]
         if min(sizes) >= _FEWEST_IN_A_SET:
             changes = (p for p in range(1, len(names)) if names[p] != names[p - 1])
             breaks |= dict.fromkeys(changes, _OTHER_NAME)
@@ -175,5 +188,5 @@ def _breaks_in_names(columns: Sequence[Column], rows: Sequence[Line]) -> dict[in
 
 
 def _closes(points: Sequence[Sequence[float]]) -> bool:
-    longest = max(math.dist(a, b) for a, b in pairwise(points))
+    longest = max(math.dist(a, b) for a, b in checking(pairwise(points)))
     return math.dist(points[0], points[-1]) <= _CLOSING_STEPS * longest

@@ -5,14 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from abbe.errors import InputError
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.delimited import ALIGNED
 from abbe_gateway.files.grid import Grid, Line
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import borrowed, claim
 from abbe_gateway.tables.cells.headings import Heading
 from abbe_gateway.tables.columns import IGNORE, Choices, Column
 from abbe_gateway.tables.points import bare, sets, units
 from abbe_gateway.tables.points.body import GAP, Body, body_of, check_counts
-from abbe_gateway.tables.points.figures import Figures
+from abbe_gateway.tables.points.figures import NUMBER_BYTES, Figures
 from abbe_gateway.tables.points.heading_rows import Top, top_of
 from abbe_gateway.tables.points.roles import MEASURED, PLACES, ROLES, role_of, settle
 from abbe_gateway.tables.points.splitting import SPACES, head_of, split
@@ -21,6 +23,8 @@ from abbe_gateway.tables.sight import in_sight
 from abbe_gateway.tables.upload import Upload
 
 _SAMPLE = 200
+_ROW_BYTES = 240
+"""What the checks take for a row at one time: its point as a tuple in a set, or its name's stem."""
 
 
 def read_points(
@@ -40,7 +44,8 @@ def read_points(
         )
     table = _Table(grid, top, options, query, upload)
     try:
-        table.read(lines, gaps, choices)
+        with borrowed(_ROW_BYTES * len(lines)):
+            table.read(lines, gaps, choices)
     finally:
         table.show()
 
@@ -139,7 +144,7 @@ class _Table:
         """A row with a cell too many, or between spaces one too few, has its cells out of place."""
         delimiter, header = self._grid.delimiter, self._top.header
         width = len(self._columns)
-        for row in self._body.rows:
+        for row in checking(self._body.rows):
             size = len(row.cells)
             if size == width:
                 continue
@@ -181,7 +186,7 @@ class _Table:
         """A column with no unit of its own has that of a column of units, or of a comment."""
         stated = units.stated_in(self._body.notes[:_SAMPLE])
         for column in self._with_role("unit"):
-            given = {column.label_in(row) for row in self._body.rows} - {""}
+            given = {column.label_in(row) for row in checking(self._body.rows)} - {""}
             stated["length"] = sorted(given) or stated["length"]
         place_kind = "angle" if self._shape == "circle" else "position"
         for kind, columns in (("length", measured), (place_kind, places)):
@@ -207,8 +212,10 @@ class _Table:
         self._upload.data["unit"] = self._asked_unit if is_as_asked else unit
         if all(units.are_same(unit, each) for each in stated if each):
             return values
+        claim(NUMBER_BYTES * len(values) * len(values[0]))
         converted = []
         for column, own in zip(measured, values, strict=True):
+            stop_if_abandoned()
             size, target = units.millimetres_in(column.heading.unit), units.millimetres_in(unit)
             if size is None or target is None:
                 self._header.refuse(

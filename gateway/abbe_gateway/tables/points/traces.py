@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from abbe.work import stop_if_abandoned
 from abbe_gateway.files.grid import Line
+from abbe_gateway.files.tally import claim
 from abbe_gateway.tables.columns import Column
 from abbe_gateway.tables.points import units
-from abbe_gateway.tables.points.figures import Figures
+from abbe_gateway.tables.points.figures import NUMBER_BYTES, Figures
 from abbe_gateway.tables.points.words import concepts
 from abbe_gateway.tables.upload import Upload
 
@@ -24,6 +26,7 @@ def in_degrees(column: Column, figures: Figures, header: Line, upload: Upload) -
     size = units.degrees_in(unit)
     if size is None:
         header.refuse(column.text, f"{unit} is no unit of angle; {column.option('angle / deg')}")
+    claim(NUMBER_BYTES * len(angles))
     return [angle * size for angle in angles]
 
 
@@ -57,6 +60,7 @@ def _fills(angles: Sequence[float], turn: float) -> bool:
 
 def are_radii(column: Column, values: Sequence[float], header: Line, upload: Upload) -> bool:
     """A column that is headed radius often holds only the deviations from one."""
+    stop_if_abandoned()
     least, greatest = min(values), max(values)
     if column.is_chosen:
         return column.role == "radius"

@@ -6,6 +6,7 @@ from typing import Any
 from abbe.errors import InputError, join_path, within
 from abbe.merging import merged
 from abbe.schema.quantity import SIZES, Uncertainty
+from abbe.work import stop_if_abandoned
 from abbe_gateway.tables.cells.units import same_unit
 from abbe_gateway.worksheets.entries import ESTIMATES, OF_AN_UNCERTAINTY, Entry
 from abbe_gateway.worksheets.fields import EACH, Field, Item, Kind, Path, generalised, starts_with
@@ -35,6 +36,7 @@ class Assembly:
         return self._object(_over(defaults or {}, own, self._root), self._root, (), "")
 
     def _value(self, node: Any, field: Field, path: Path, where: str) -> Any:
+        stop_if_abandoned()
         if node == {} and self._was_emptied(path):
             return None
         if not (isinstance(node, dict) and node):

@@ -12,6 +12,7 @@ from pydantic import TypeAdapter
 from abbe.errors import InputError, did_you_mean
 from abbe.notation import parse_quantity
 from abbe.schema.base import Data
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import STRUCK, Cell, label
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.files.workbook.sheet import NO_RESULT
@@ -66,7 +67,7 @@ class CellReader:
     ) -> None:
         numbers: list[Cell] = []
         dates: list[Cell] = []
-        for cell, field in cells:
+        for cell, field in checking(cells):
             if field.kind is Kind.DATE:
                 dates.append(cell)
             elif field.kind not in (Kind.TEXT, Kind.CHOICE) and cell not in equipment:
@@ -77,6 +78,7 @@ class CellReader:
 
     def read(self, cell: Cell, root: Field, named: Named, place: Place) -> list[Entry]:
         """The values that a cell gives; none if it is empty."""
+        stop_if_abandoned()
         field = root.at(named.path)
         if _is_empty(cell, field):
             return []
@@ -100,7 +102,7 @@ class CellReader:
 
     def _quantities(self, cell: Cell, root: Field, named: Named, place: Place) -> list[Entry]:
         entries = []
-        for position, each in enumerate(_listed(cell), 1):
+        for position, each in enumerate(checking(_listed(cell)), 1):
             item = named._replace(path=(*named.path, Item.at(position)))
             entries += self._quantity(each, root, item, place)
         return entries
@@ -123,7 +125,7 @@ class CellReader:
     def _plain_numbers(self, cell: Cell, root: Field, named: Named, place: Place) -> list[Entry]:
         path, field = named.path, root.at(named.path)
         listed = _listed(cell) if field.holds_numbers else [cell]
-        numbers = [self._number(each) for each in listed]
+        numbers = [self._number(each) for each in checking(listed)]
         unit = _unit_of(numbers, named.unit)
         values = [value for value, _ in numbers]
         if unit in _FRACTIONS and path[-1] in _ARE_FRACTIONS:

@@ -1,5 +1,6 @@
 """The defaults of a worksheet: its sheet of that name, or a file of JSON or TOML."""
 
+import sys
 import tomllib
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -10,13 +11,15 @@ from typing import Any
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation
 from abbe.schema.base import Data, Schema, parse
+from abbe.work import stop_if_abandoned
 from abbe_gateway.files.grid import STRUCK, Cell, Grid, Line, label
 from abbe_gateway.files.json_file import read_json
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import Tally, borrowed, claim
 from abbe_gateway.files.text import decode
 from abbe_gateway.tables.cells.units import same_unit
 from abbe_gateway.tables.upload import Upload
-from abbe_gateway.worksheets.entries import ESTIMATES, Entry, Place, entries_of
+from abbe_gateway.worksheets.entries import ESTIMATES, Entry, Place, entries_in_file
 from abbe_gateway.worksheets.fields import EACH, Field, Item, Kind, Path, generalised
 from abbe_gateway.worksheets.headings import Headings, Named
 from abbe_gateway.worksheets.names import EXPLANATION, FIELD, NOTES, UNIT, VALUE
@@ -25,6 +28,9 @@ from abbe_gateway.worksheets.reading.sheets import below_header, find_table, is_
 
 _HEADINGS = (FIELD, VALUE, UNIT, NOTES, EXPLANATION)
 _OF_A_ROW = ("part", "superseded")
+_COPIES_AS_TEXT = 5
+_BYTES_OF_TOML_MARKS = {"[": 1400, ".": 1400, "{": 400, "=": 250, ",": 100}
+"""Each may stand for a table with tomllib's notes on it, a key, or an item; and for its copy."""
 
 
 class DefaultsFile(Schema):
@@ -40,7 +46,9 @@ def read_defaults_file(content: bytes, encoding: str, warnings: list[str]) -> De
     `encoding` may be meant for the table alone, so it holds only if this file is not UTF-8.
     """
     try:
-        text = decode(content, "" if _is_utf8(content) else encoding, warnings)
+        with borrowed(_COPIES_AS_TEXT * len(content)):
+            is_utf8 = _is_utf8(content)
+        text = decode(content, "" if is_utf8 else encoding, warnings)
         data = read_json(text) if text.lstrip().startswith("{") else _read_toml(text)
         if "defaults" not in data:
             data = {"equipment": data.pop("equipment", []), "defaults": data}
@@ -55,8 +63,10 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _read_toml(text: str) -> dict[str, Any]:
+    marks = sum(each * text.count(mark) for mark, each in _BYTES_OF_TOML_MARKS.items())
+    claim(_COPIES_AS_TEXT * sys.getsizeof(text) + marks)
     try:
-        data: dict[str, Any] = _with_dates_as_text(tomllib.loads(text))
+        data: dict[str, Any] = _with_dates_as_text(tomllib.loads(text, parse_float=_float))
     except ValueError as error:
         raise InputError("", f"the text is neither JSON nor TOML: {error}") from None
     except RecursionError:
@@ -64,7 +74,14 @@ def _read_toml(text: str) -> dict[str, Any]:
     return data
 
 
+def _float(digits: str) -> float:
+    """The only place in tomllib's parser at which it can be stopped."""
+    stop_if_abandoned()
+    return float(digits)
+
+
 def _with_dates_as_text(data: Any) -> Any:
+    stop_if_abandoned()
     if isinstance(data, dict):
         return {key: _with_dates_as_text(value) for key, value in data.items()}
     if isinstance(data, list):
@@ -144,7 +161,7 @@ def defaults_for(
     """The sheet and the file count alike, so that neither can overrule the other."""
     defaults, root = Defaults(), headings.root
     if data:
-        defaults.entries += _for_every_item(list(entries_of(data, root, (), Place())), root)
+        defaults.entries += _for_every_item(list(entries_in_file(data, root, Tally())), root)
     named = []
     for setting in settings:
         try:

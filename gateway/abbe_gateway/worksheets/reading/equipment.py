@@ -7,9 +7,10 @@ from abbe.errors import InputError, Violation
 from abbe.schema.equipment import Equipment
 from abbe_gateway.files.grid import Grid, label
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import Tally
 from abbe_gateway.tables.sight import in_sight
 from abbe_gateway.tables.upload import Upload
-from abbe_gateway.worksheets.entries import Entry, Place, entries_of, tree_of
+from abbe_gateway.worksheets.entries import Entry, Place, entries_in_file, tree_of
 from abbe_gateway.worksheets.fields import Path, fields_of
 from abbe_gateway.worksheets.headings import Headings
 from abbe_gateway.worksheets.reading.assembly import Assembly
@@ -39,14 +40,14 @@ class Piece:
 
 def pieces_in_file(listed: list[dict[str, Any]]) -> list[Piece]:
     """The pieces of a file of defaults, as they stand there."""
-    pieces, root = [], fields_of(Equipment)
+    pieces, root, tally = [], fields_of(Equipment), Tally()
     for index, data in enumerate(listed):
         place = Place(label=f"equipment[{index}]")
         if not (isinstance(data.get("id"), str) and data["id"]):
             raise place.refusal("each piece needs an id, as text; add it")
         entries = [
             entry._replace(place=Place(label=f"{place.label}.{entry.place.label}"))
-            for entry in entries_of(data, root, (), Place())
+            for entry in entries_in_file(data, root, tally)
         ]
         pieces.append(Piece(data, place, entries))
     return pieces

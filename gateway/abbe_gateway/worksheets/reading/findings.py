@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.tables.upload import Upload, listed
 from abbe_gateway.worksheets.fields import generalised, path_text
 from abbe_gateway.worksheets.reading.cells import choice
@@ -14,6 +15,7 @@ _SIDE = ("measurement", "side")
 
 def warnings_of(draft: Draft, pieces: Sequence[Piece]) -> list[str]:
     """`pieces` are those that the gauge uses."""
+    stop_if_abandoned()
     warnings, procedure = list(draft.gauge.warnings), draft.procedure
     if procedure is None:
         return warnings
@@ -52,7 +54,7 @@ def show_reading(drafts: Sequence[Draft], pieces: Sequence[Piece], upload: Uploa
     upload.confirm(
         f"Rows of gauges: {rows}. Gauges: {len(drafts)}. Pieces of equipment: {len(pieces)}."
     )
-    for draft in drafts:
+    for draft in checking(drafts):
         first, *others = draft.gauge.rows
         if others:
             numbers = listed([str(row.line.number) for row in draft.gauge.rows])

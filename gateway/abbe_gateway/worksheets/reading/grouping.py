@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from abbe import limits
 from abbe.errors import Violation
+from abbe.work import checking
 from abbe_gateway.files.grid import STRUCK, Line, label
 from abbe_gateway.tables.upload import listed
 from abbe_gateway.worksheets.entries import Place
@@ -66,18 +67,18 @@ class Gauge:
 def gauges_of(sheets: list[GaugeTable]) -> list[Gauge]:
     """In the order of their first rows."""
     rows = [row for sheet in sheets for row in _rows(sheet, sheet.rows)]
-    gauges = [Gauge([rows[index] for index in group]) for group in _groups(rows)]
+    gauges = [Gauge([rows[index] for index in group]) for group in checking(_groups(rows))]
     are_numbered = any(row.certificate_number for row in rows)
     by_key = defaultdict(list)
-    for gauge in gauges:
+    for gauge in checking(gauges):
         for key in {key for row in gauge.rows for key in _keys(row)}:
             by_key[key].append(gauge)
         _check_parts(gauge, are_numbered)
-    for (kind, _), sharing in by_key.items():
+    for (kind, _), sharing in checking(by_key.items()):
         if kind == SERIAL_NUMBER and len(sharing) > 1:
             _warn_of_one_serial_number(sharing)
     for sheet in sheets:
-        for row in _rows(sheet, sheet.concealed):
+        for row in checking(_rows(sheet, sheet.concealed)):
             for gauge in by_key.get(next(iter(_keys(row)), ((), "")), []):
                 _note_concealed(row, gauge)
     return gauges
@@ -95,7 +96,7 @@ def _rows(sheet: GaugeTable, lines: list[Line]) -> list[Row]:
     paths = (SERIAL_NUMBER, CERTIFICATE_NUMBER, ("reference",), ("part",), ("artefact",))
     positions = [_position_of(sheet, path) for path in paths]
     rows = []
-    for line in lines:
+    for line in checking(lines):
         texts = ["" if position is None else label(line.cell(position)) for position in positions]
         rows.append(Row(sheet, line, *("" if text in _NO_PART else text for text in texts)))
     return rows
@@ -125,18 +126,18 @@ def _groups(rows: list[Row]) -> list[list[int]]:
         return index
 
     sharing = defaultdict(list)
-    for index, row in enumerate(rows):
+    for index, row in checking(enumerate(rows)):
         for key in _keys(row):
             sharing[key].append(index)
         # Such a row is refused, and with it the gauge that it most likely continues.
         if row.part and not _keys(row) and index and rows[index - 1].part:
             parents[index] = index - 1
-    for (kind, _), indices in sharing.items():
+    for (kind, _), indices in checking(sharing.items()):
         if kind != SERIAL_NUMBER or not all(rows[index].certificate_number for index in indices):
-            for index in indices[1:]:
+            for index in checking(indices[1:]):
                 parents[root(index)] = root(indices[0])
     groups = defaultdict(list)
-    for index in range(len(rows)):
+    for index in checking(range(len(rows))):
         groups[root(index)].append(index)
     return list(groups.values())
 

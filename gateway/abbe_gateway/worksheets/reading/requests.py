@@ -7,6 +7,7 @@ from typing import Any
 
 from abbe.errors import InputError, Violation
 from abbe.schema.conformity import StatedLimits
+from abbe.work import stop_if_abandoned
 from abbe_gateway.files.grid import Line
 from abbe_gateway.worksheets.entries import Entry, tree_of
 from abbe_gateway.worksheets.fields import EACH, Field, Item, Kind, Path, starts_with
@@ -71,6 +72,7 @@ class Draft:
 
 def draft_of(gauge: Gauge, procedure: Procedure | None) -> Draft:
     """The faults are added to the gauge's. A request that has some only says which gauge it is."""
+    stop_if_abandoned()
     first = gauge.rows[0]
     certificate = {
         "number": first.certificate_number,

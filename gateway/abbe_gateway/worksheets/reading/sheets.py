@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from abbe.errors import InputError, Violation, did_you_mean
 from abbe.schema.common import ColumnReading
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.delimited import text_grids
 from abbe_gateway.files.grid import Grid, Line, label
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import claim
 from abbe_gateway.files.text import decode
 from abbe_gateway.files.workbook import every_grid, is_workbook
 from abbe_gateway.tables.columns import IGNORE
@@ -20,6 +22,10 @@ from abbe_gateway.worksheets.names import DEFAULTS, EQUIPMENT, EXAMPLE_NOTE, HEL
 _OWN_HEADINGS = {NOTES.casefold(), "note", "comment", "comments"}
 _SET_ASIDE = "#"
 _SUMS = {"total", "totals", "sum", "mean", "average"}
+# What becomes of a row, of each value in it, and of each character.
+_ROW_BYTES, _VALUE_BYTES, _CHARACTER_BYTES = 3000, 900, 8
+_MORE_VALUES = ";\n,{["
+"""In a list or in JSON, each of these stands for one more value."""
 
 
 @dataclass
@@ -83,6 +89,7 @@ def find_table(grids: Sequence[Grid], is_heading: Callable[[str], bool]) -> Tabl
     best, most = None, 0
     for grid in grids:
         for line in grid.head():
+            stop_if_abandoned()
             texts = [label(cell) for cell in line.cells if cell != ""]
             known = sum(is_heading(text) or is_set_aside(text) for text in texts)
             is_a_header = known > 1 and any(map(is_heading, texts))
@@ -110,9 +117,13 @@ def find_table(grids: Sequence[Grid], is_heading: Callable[[str], bool]) -> Tabl
 def below_header(
     table: Table, lines: list[Line], upload: Upload, kept: Sequence[int] = ()
 ) -> list[Line]:
-    """The rows with values, less titles, repeated headings and sums that are not to be kept."""
+    """The rows with values, less titles, repeated headings and sums that are not to be kept.
+
+    This claims the memory for the entries and the requests that they will become.
+    """
+    claim(sum(map(_size_when_read, checking(lines))))
     rows = []
-    for line in lines:
+    for line in checking(lines):
         if line.number < table.header.number:
             is_a_title = sum(cell != "" for cell in line.cells) == 1
             upload.leave_out(line, "standing above the headings", warn=not is_a_title)
@@ -123,6 +134,13 @@ def below_header(
         elif line.number != table.header.number:
             upload.leave_out(line, "the headings again", warn=False)
     return rows
+
+
+def _size_when_read(line: Line) -> int:
+    texts = [cell for cell in line.cells if isinstance(cell, str)]
+    values = len(line.cells) - texts.count("")
+    values += sum(text.count(mark) for text in texts if text for mark in _MORE_VALUES)
+    return _ROW_BYTES + _VALUE_BYTES * values + _CHARACTER_BYTES * sum(map(len, texts))
 
 
 def chosen_headings(table: Table, entries: Sequence[str]) -> dict[int, str]:
@@ -158,6 +176,7 @@ def read_columns(
     columns: dict[str, dict[int, Named]] = {kind: {} for kind in kinds}
     faults: list[Violation] = []
     for position, own in enumerate(table.headings):
+        stop_if_abandoned()
         text = chosen.get(position, own)
         has_values = any(line.cell(position) != "" for line in rows)
         named = None

@@ -7,8 +7,10 @@ from abbe import limits
 from abbe.errors import InputError, LimitError, no_such
 from abbe.merging import check_repeats
 from abbe.schema.geometry import ArtefactDescription
+from abbe.work import checking
 from abbe_gateway.files.grid import Grid, label
 from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.tally import claim
 from abbe_gateway.files.workbook import is_workbook
 from abbe_gateway.tables.cells.units import same_unit
 from abbe_gateway.tables.sight import in_sight
@@ -38,6 +40,8 @@ from abbe_gateway.worksheets.reading.sheets import (
 )
 
 _ARTEFACT = "artefact"
+_STEP_BYTES = 200
+"""Each step of a default's path may be an object of its own in a request."""
 _NO_ARTEFACT = (
     f"nothing says which artefact type the gauges are; state it in the sheet {DEFAULTS}, in a file "
     "of defaults, or in a column Artefact"
@@ -114,6 +118,7 @@ class Worksheet:
                 cells = ((line.cell(at), fields[at]) for line in each.rows for at in fields)
                 grid = each.table.grid
                 procedure.readers[grid.name] = CellReader(cells, grid.delimiter, self._options, ids)
+        claim(rows * max(map(_size_of_defaults, procedures.values())))
         drafts = [draft_of(gauge, self._procedure_of(gauge, procedures)) for gauge in gauges]
         _refuse_uncertainties_of_no_unit(drafts)
         return drafts
@@ -150,7 +155,11 @@ class Worksheet:
                 chosen = chosen_headings(table, options.columns)
                 columns = read_columns(table, rows, headings, chosen, upload)
             read = {position for each in columns.values() for position in each}
-            rows = [line for line in rows if any(line.cell(position) != "" for position in read)]
+            rows = [
+                line
+                for line in checking(rows)
+                if any(line.cell(position) != "" for position in read)
+            ]
             asked = {*options.keep_rows, *options.skip_rows}
             concealed = [e for e in table.grid.lines() if e.concealed and e.number not in asked]
             tables.append(GaugeTable(table, columns, rows, concealed))
@@ -177,20 +186,27 @@ class Worksheet:
         return procedures.get(name)
 
 
+def _size_of_defaults(procedure: Procedure) -> int:
+    """In the request of one gauge or part."""
+    return _STEP_BYTES * sum(len(entry.path) for entry in procedure.defaults.entries)
+
+
 def _under_artefact(grid: Grid) -> set[str]:
     """What a column Artefact holds, if the grid has one."""
     for header in grid.head():
         headings = [label(cell).casefold() for cell in header.cells]
         if _ARTEFACT in headings:
             position = headings.index(_ARTEFACT)
-            return {label(e.cell(position)) for e in grid.lines() if e.number > header.number}
+            return {
+                label(e.cell(position)) for e in checking(grid.lines()) if e.number > header.number
+            }
     return set()
 
 
 def _refuse_uncertainties_of_no_unit(drafts: list[Draft]) -> None:
     """Such a default has the unit of each value, which must then be the same in all rows."""
     units: dict[Path, set[str]] = defaultdict(set)
-    for draft in drafts:
+    for draft in checking(drafts):
         for entry in (entry for share in draft.shares for entry in share.assembly.entries):
             if entry.unit or entry.path[-1] == "unit":
                 path = entry.unit_path or entry.path

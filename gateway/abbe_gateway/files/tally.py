@@ -1,0 +1,56 @@
+"""The memory that reading a file takes, which often shows only while it is read."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+from abbe.memory import MIB
+from abbe.work import borrowed_memory, claim_memory
+
+_SLIGHT = 2 * MIB
+"""Less is not worth a claim of its own."""
+_MEND = "send a smaller file"
+
+
+def claim(size: int) -> None:
+    """Hold the bytes until the request ends, unless they are few."""
+    if size >= _SLIGHT:
+        claim_memory(size, "", _MEND)
+
+
+def borrowed(size: int) -> AbstractContextManager[None]:
+    """Hold the bytes for a block, unless they are few."""
+    if size < _SLIGHT:
+        return nullcontext()
+    return borrowed_memory(size, "", _MEND)
+
+
+class Tally:
+    """Adds up small amounts of memory, and claims their sum whenever it is worth a claim."""
+
+    def __init__(self) -> None:
+        self._unclaimed = 0
+
+    def add(self, size: int) -> None:
+        """Count bytes that stay in use."""
+        self._unclaimed += size
+        if self._unclaimed >= _SLIGHT:
+            self.settle()
+
+    def settle(self) -> None:
+        """Claim what is left, since a file may have many parts that are each small."""
+        claim_memory(self._unclaimed, "", _MEND)
+        self._unclaimed = 0
+
+
+class Longest:
+    """Claims the memory for work on one stretch of a file at a time, by the longest so far."""
+
+    def __init__(self, bytes_each: int) -> None:
+        self._bytes_each = bytes_each
+        self._claimed = 0
+
+    def allow(self, length: int) -> None:
+        """Make room for a stretch of so many characters."""
+        size = length * self._bytes_each
+        if size >= _SLIGHT and size > self._claimed:
+            claim_memory(size - self._claimed, "", _MEND)
+            self._claimed = size
