@@ -36,6 +36,7 @@ _KINDS: list[tuple[dict[str, float], Powers]] = [
     (_PRESSURES, {"kg": 1, "m": -1, "s": -2}),
     ({"kg": 1.0, "g": 1e-3, "mg": 1e-6}, {"kg": 1}),
     ({"s": 1.0}, {"s": 1}),
+    ({"Hz": 1.0}, {"s": -1}),
     ({"percent": 1e-2, "permille": 1e-3, "ppm": 1e-6, "ppb": 1e-9}, {}),
 ]
 
