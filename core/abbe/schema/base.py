@@ -17,8 +17,14 @@ from pydantic_core import ErrorDetails, PydanticUndefined
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation, did_you_mean, join_path
+from abbe.work import borrowed_memory, checking, stop_if_abandoned
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LONG = 50
+"""Before a field that is longer than this, the check looks whether its caller still waits."""
+_MOST_WORDED = 500
+_FAULT_BYTES = 1000
+"""What pydantic's description of one fault takes."""
 
 
 class Schema(BaseModel):
@@ -58,8 +64,11 @@ def at_most(count: int, what: str) -> BeforeValidator:
     """A limit on the length of a field, checked before its content."""
 
     def check(value: object) -> object:
-        if isinstance(value, (str, list, tuple)) and len(value) > count:
-            raise _too_many(len(value), what, count)
+        if isinstance(value, (str, list, tuple)):
+            if len(value) > count:
+                raise _too_many(len(value), what, count)
+            if len(value) > _LONG:
+                stop_if_abandoned()
         return value
 
     return BeforeValidator(check)
@@ -105,7 +114,8 @@ def _plain_data(value: object, depth: int = 0) -> object:
         if not abs(value) < 1e300:  # NaN fails this too.
             raise InputError("", "give a finite number")
     elif isinstance(value, (dict, list)):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+        members = value.items() if isinstance(value, dict) else enumerate(value)
+        for key, item in checking(members) if len(value) > _LONG else members:
             try:
                 if isinstance(key, str):
                     printable(key)
@@ -136,9 +146,14 @@ def parse(schema: type[S], data: object) -> S:
     try:
         return schema.model_validate(data)
     except ValidationError as error:
-        details = error.errors(include_url=False)
+        count = error.error_count()
+        with borrowed_memory(_FAULT_BYTES * count, "", f"it has {count:,} faults, so mend those"):
+            details = error.errors(include_url=False)[:_MOST_WORDED]
     too_large = any(isinstance(each.get("ctx", {}).get("error"), LimitError) for each in details)
     violations = [violation for each in details for violation in _violations(schema, each)]
+    if count > _MOST_WORDED:
+        remark = f"there are {count:,} faults, of which only the first {_MOST_WORDED} are counted"
+        violations.insert(1, Violation("", remark + " here"))
     raise (LimitError if too_large else InputError).of(violations)
 
 
