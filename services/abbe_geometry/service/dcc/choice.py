@@ -9,6 +9,7 @@ from abbe.notation import parse_quantity
 from abbe.rounding import plain
 from abbe.schema.equipment import Equipment
 from abbe.units import parse_unit
+from abbe.work import checking
 from abbe_geometry.service.dcc.document import Document
 from abbe_geometry.service.dcc.figures import value_of
 from abbe_geometry.service.dcc.items import Item
@@ -44,7 +45,7 @@ def chosen_entry(document: Document, piece: Equipment) -> tuple[Item, Entry]:
         entries = _quantities_called(piece.dcc_quantity, entries)
     if piece.dcc_point:
         entries = _at_point(piece.dcc_point, entries)
-    owners = {item for entry in entries for item in entry.items}
+    owners = {item for entry in checking(entries) for item in entry.items}
     item = _only([item for item in items if item in owners], " with such results")
     meant = [entry for entry in entries if piece.dcc_quantity or not entry.must_be_named]
     if len({entry.label for entry in meant}) != 1:
@@ -92,7 +93,7 @@ def _of_items(entries: list[Entry], items: set[Item], name: str) -> list[Entry]:
 def _quantities_called(name: str, entries: list[Entry]) -> list[Entry]:
     found = [entry for entry in entries if _plain(entry.label) == _plain(name)]
     if not found:
-        found = [entry for entry in entries if _plain(name) in map(_plain, entry.aliases)]
+        found = [entry for entry in checking(entries) if _plain(name) in map(_plain, entry.aliases)]
     if not found:
         raise InputError(
             "dcc_quantity",
@@ -103,7 +104,7 @@ def _quantities_called(name: str, entries: list[Entry]) -> list[Entry]:
 
 
 def _at_point(name: str, entries: list[Entry]) -> list[Entry]:
-    found = [entry for entry in entries if _is_at(name.strip(), entry)]
+    found = [entry for entry in checking(entries) if _is_at(name.strip(), entry)]
     if not found:
         raise InputError(
             "dcc_point",
@@ -129,7 +130,7 @@ def _is_at(name: str, entry: Entry) -> bool:
 
 def _point_names(entries: list[Entry]) -> list[str]:
     """By their values or their labels where those tell them apart, and else by their positions."""
-    names = [_point_name(entry) for entry in entries]
+    names = [_point_name(entry) for entry in checking(entries)]
     keys = {(entry.items, entry.label, name) for entry, name in zip(entries, names, strict=True)}
     if all(names) and len(keys) == len(entries):
         return names

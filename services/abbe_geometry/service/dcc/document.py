@@ -3,18 +3,39 @@
 import calendar
 import datetime
 import re
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from abbe import limits
 from abbe.errors import InputError, LimitError
-from abbe_geometry.service.dcc.elements import find_all, names_of, parse_file, ref_types, text_at
+from abbe.tally import Tally, take
+from abbe.work import checking
+from abbe_geometry.service.dcc.elements import (
+    find_all,
+    names_of,
+    parse_file,
+    ref_types,
+    text_at,
+    words_of,
+)
 from abbe_geometry.service.dcc.items import Item, read_items
 from abbe_geometry.service.dcc.results import Entry, read_entries
 
 _PERIOD = re.compile(r"P(?:([0-9]{1,3})Y)?(?:([0-9]{1,4})M)?(?:([0-9]{1,5})D)?(?:T[0HMS.]+)?")
+_END = "coreData/endPerformanceDate"
+_MEND = "state the value and its uncertainty in place of the DCC"
+_STATEMENT_BYTES = 1500
+
+
+class Recalibration(NamedTuple):
+    """A statement of when items are due: by a date, or else by a period."""
+
+    ids: list[str]
+    date: str
+    period: str
 
 
 @dataclass(frozen=True)
@@ -28,7 +49,9 @@ class Document:
     is_abbes: bool
     items: list[Item]
     entries: list[Entry]
-    recalibrations: list[Element]
+    recalibrations: list[Recalibration]
+    size: int = 0
+    """The bytes that it takes, at most."""
 
     @cached_property
     def has_states(self) -> bool:
@@ -41,22 +64,27 @@ class Document:
         ids = {name for each in item.lineage for name in each.ids}
         all_ids = {name for each in self.items for name in each.ids}
         days = []
-        for statement in self.recalibrations:
-            meant = all_ids.intersection(statement.get("refId", "").split())
+        for statement in checking(self.recalibrations):
+            meant = all_ids.intersection(statement.ids)
             if meant and not meant & ids:
                 continue
-            if text_at(statement, "date"):
-                days.append(_date(statement, "date"))
-            elif period := text_at(statement, "period"):
-                days.append(_after(self.date, period))
+            if statement.date:
+                days.append(_date(statement.date, "date"))
+            elif statement.period:
+                days.append(_after(self.date, statement.period))
         return min(days, default="")
 
 
-# The gauges of a batch share their standards.
-@lru_cache(maxsize=4)
 def read_document(file: str) -> Document:
     """`file` is the XML, or its bytes in base64."""
-    root, sha256 = parse_file(file)
+    with Tally(mend=_MEND):
+        root, sha256 = parse_file(file)
+        with Tally(mend=_MEND) as kept:
+            document = _read(root, sha256)
+    return replace(document, size=kept.total)
+
+
+def _read(root: Element, sha256: str) -> Document:
     found = find_all(root, "administrativeData")
     items = read_items(found[0]) if len(found) == 1 else []
     if not items or not text_at(found[0], "coreData/uniqueIdentifier"):
@@ -71,19 +99,28 @@ def read_document(file: str) -> Document:
     statements = find_all(administrative, "statements/statement")
     return Document(
         number=text_at(administrative, "coreData/uniqueIdentifier"),
-        date=_date(administrative, "coreData/endPerformanceDate"),
+        date=_date(text_at(administrative, _END), _END),
         laboratory=laboratory[0] if laboratory else "",
         sha256=sha256,
         is_abbes=is_abbes,
         items=items,
         entries=entries,
-        recalibrations=[each for each in statements if "basic_recalibration" in ref_types(each)],
+        recalibrations=[
+            _recalibration(each)
+            for each in checking(statements)
+            if "basic_recalibration" in ref_types(each)
+        ],
     )
 
 
-def _date(element: Element, path: str) -> str:
-    """A time or a time zone may follow it."""
-    text = text_at(element, path)
+def _recalibration(statement: Element) -> Recalibration:
+    take(_STATEMENT_BYTES)
+    ids = words_of(statement.get("refId", ""))
+    return Recalibration(ids, text_at(statement, "date"), text_at(statement, "period"))
+
+
+def _date(text: str, path: str) -> str:
+    """A time or a time zone may follow it. A refusal names `path`."""
     try:
         return datetime.date.fromisoformat(text[:10]).isoformat()
     except ValueError:

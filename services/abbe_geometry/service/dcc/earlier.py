@@ -7,8 +7,13 @@ from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.certificate import Certificate
 from abbe.schema.history import PreviousCalibration
-from abbe_geometry.service.dcc.document import read_document
+from abbe.tally import take
+from abbe.work import checking
+from abbe_geometry.service.dcc.recent import document_of
 from abbe_geometry.service.dcc.values import evaluated
+
+_RESULT_BYTES = 1500
+"""An earlier result, as data and once it is checked."""
 
 
 def earlier_calibrations(request: CalibrationRequest) -> list[PreviousCalibration]:
@@ -30,15 +35,16 @@ def earlier_calibrations(request: CalibrationRequest) -> list[PreviousCalibratio
 
 def _read(stated: PreviousCalibration) -> PreviousCalibration:
     """What was superseded then is left out: the item went back in its later state."""
-    document = read_document(stated.dcc)
+    document = document_of(stated.dcc)
     if not document.is_abbes:
         raise InputError(
             "", "it is not Abbe's, so its results have other names; state date and results instead"
         )
     results: list[dict[str, Any]] = []
-    for entry in document.entries:
+    for entry in checking(document.entries):
         if entry.is_superseded or entry.must_be_named:
             continue
+        take(_RESULT_BYTES)
         value, unit, spread = evaluated(entry)
         results.append(
             {

@@ -2,14 +2,17 @@
 
 import math
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from abbe import limits
 from abbe.errors import InputError, LimitError
+from abbe.tally import take
 from abbe.units import Unit, parse_unit
-from abbe_geometry.service.dcc.elements import find_all, tag_of
+from abbe.work import checking
+from abbe_geometry.service.dcc.elements import find_all, tag_of, words_of
 from abbe_geometry.service.dcc.units import from_dsi
 
 Written = dict[str, str]
@@ -23,6 +26,9 @@ _CONVENTIONAL = {(1.0, 0.68), (2.0, 0.95), (3.0, 0.99)}
 """Factors for a normal distribution, whose probability is stated as "about" this."""
 _ROUNDING_OF_K = 0.005
 _MOST_DOF = 1000
+_NUMBER_BYTES, _TEXT_BYTES = 150, 40
+"""The dict of one number, and each place in it."""
+_TAG_BYTES = 70
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,7 @@ def forms_of(quantity: Element) -> list[list[Written]]:
 
 def _numbers(element: Element, shared: Written) -> Iterator[Written]:
     texts = shared | _texts(element)
+    take(_NUMBER_BYTES + _TEXT_BYTES * len(texts))
     match tag_of(element):
         case "real":
             yield texts
@@ -60,14 +67,20 @@ def _numbers(element: Element, shared: Written) -> Iterator[Written]:
 def _texts(element: Element) -> Written:
     """What an element says itself. The values of a covariance matrix are not its own."""
     texts = {}
-    for part in element:
+    for part in checking(element):
         if _short(part) in _OWN:
-            texts[_short(part)] = (part.text or "").strip()
+            texts[_short(part)] = _text(part)
         elif _UNIVARIATE.search(tag_of(part)):
-            texts |= {_short(leaf): (leaf.text or "").strip() for leaf in part.iter()}
+            texts |= {_short(leaf): _text(leaf) for leaf in part.iter()}
     if "listUnit" in texts:
         texts["unit"] = texts.pop("listUnit")
     return texts
+
+
+def _text(element: Element) -> str:
+    text = (element.text or "").strip()
+    take(sys.getsizeof(text) + _TAG_BYTES)
+    return text
 
 
 def _short(element: Element) -> str:
@@ -76,11 +89,12 @@ def _short(element: Element) -> str:
 
 def _columns(texts: Written) -> Iterator[Written]:
     """A list of one entry holds for all the values."""
-    columns = {tag: text.split() for tag, text in texts.items() if text}
+    columns = {tag: words_of(text) for tag, text in texts.items() if text}
     count = len(columns.get("value", []))
     if count > limits.DCC_VALUES:
         raise LimitError("", f"it has more than the limit of {limits.DCC_VALUES:,} values")
     for index in range(count):
+        take(_NUMBER_BYTES + _TEXT_BYTES * len(columns))
         number = {}
         for tag, column in columns.items():
             if len(column) in (1, count):

@@ -1,20 +1,26 @@
 """The items of a DCC: what was calibrated, and what each may be called."""
 
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from xml.etree.ElementTree import Element
 
 from abbe import limits
 from abbe.errors import InputError, LimitError
 from abbe.rounding import plain
+from abbe.tally import take
 from abbe.units import parse_unit
 from abbe_geometry.service.dcc.elements import find_all, names_of, ref_types, text_at
 from abbe_geometry.service.dcc.figures import Written, forms_of, value_of
 
 NOMINAL = {"length_nominalLength", "basic_nominalValue"}
 _SERIAL = re.compile(r"serial|serien|s/n", re.IGNORECASE)
+_ITEM_BYTES = 1000
+_ALIAS_BYTES = 400
+"""Its places in the item, and the set of those that share it."""
 
 
 @dataclass(eq=False)
@@ -42,7 +48,8 @@ class Item:
 
 def read_items(administrative: Element) -> list[Item]:
     """All the items, each before those within it."""
-    items = [item for each in find_all(administrative, "items") for item in _listed(each, None)]
+    listed = (item for each in find_all(administrative, "items") for item in _listed(each, None))
+    items = list(islice(listed, limits.EQUIPMENT + 1))
     if len(items) > limits.EQUIPMENT:
         raise LimitError("", f"it has more than the limit of {limits.EQUIPMENT:,} items")
     owners: dict[str, set[Item]] = {}
@@ -68,19 +75,21 @@ def _item(element: Element, of_the_set: str, within: Item | None) -> Item:
     marks = find_all(element, "identifications/identification")
     parts = [mark for mark in marks if "abbe_part" in ref_types(mark)]
     part = parts[0].findtext("{*}value", "") if parts else ""
-    own_serial = _serial_number([mark for mark in marks if mark not in parts])
+    own_serial = _serial_number([mark for mark in marks if "abbe_part" not in ref_types(mark)])
     quantities = find_all(element, "itemQuantities/itemQuantity")
     nominals = [forms_of(each) for each in quantities if NOMINAL.intersection(ref_types(each))]
     nominal = nominals[0][0][0] if len(nominals) == 1 and nominals[0] else None
     names = names_of(element)
     values = [text_at(mark, "value") for mark in marks]
     aliases = [part, own_serial, *values, _in_millimetres(nominal), *names, element.get("id", "")]
+    ids = {each.attrib["id"] for each in (element, *marks, *quantities) if "id" in each.attrib}
+    take(_ITEM_BYTES + sum(_ALIAS_BYTES + sys.getsizeof(each) for each in (*aliases, *ids)))
     return Item(
         name=names[0] if names else "",
         serial_number=", ".join(dict.fromkeys(filter(None, (of_the_set, own_serial)))),
         part=part,
         within=within,
-        ids={each.attrib["id"] for each in (element, *marks, *quantities) if "id" in each.attrib},
+        ids=ids,
         nominal=nominal,
         aliases=list(filter(None, aliases)),
     )

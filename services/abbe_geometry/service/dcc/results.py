@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
+from abbe.tally import take
+from abbe.work import checking
 from abbe_geometry.service.dcc.elements import find_all, names_of, ref_types
 from abbe_geometry.service.dcc.figures import Written, forms_of, has_uncertainty
 from abbe_geometry.service.dcc.items import NOMINAL, Item
@@ -23,6 +25,8 @@ _OF_A_LENGTH = "length_deviationFromNominalLength"
 _POINTS = {*NOMINAL, "basic_calibrationValue"}
 _LIMIT = re.compile("limit|tolerance|guardband|validityrange|permissible", re.IGNORECASE)
 _CONDITION = re.compile("^basic_(temperature|humidity)|ambient|airPressure", re.IGNORECASE)
+_ENTRY_BYTES, _PLACE_BYTES = 400, 8
+"""An entry with its tuples, and each place in those."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ def read_entries(root: Element, items: list[Item], is_abbes: bool) -> Iterator[E
         for entry in _Row(around, quantities, is_abbes).entries():
             key = (entry.items, entry.label, entry.is_superseded)
             counts[key] += 1
+            take(_ENTRY_BYTES + _PLACE_BYTES * len(entry.forms + entry.uncertain + entry.points))
             yield replace(entry, position=counts[key])
 
 
@@ -81,14 +86,14 @@ class _Row:
 
     def entries(self) -> Iterator[Entry]:
         """A gauge block's deviation gives two: the length, and itself."""
-        for quantity in self.quantities:
+        for quantity in checking(self.quantities):
             if not self._is_a_result(quantity):
                 continue
             forms = self._forms(quantity.element)
             label, aliases = self._names(quantity)
             is_deviation = _OF_A_LENGTH in quantity.kinds or "abbe_deviation" in quantity.own_kinds
             count = len(forms[0]) if forms else 0
-            for index in range(count):
+            for index in checking(range(count)):
                 own = _at(forms, index, count)
                 uncertain = tuple(filter(has_uncertainty, own))
                 if not uncertain and quantity.own_kinds & {_MEASURED, _REFERENCE}:

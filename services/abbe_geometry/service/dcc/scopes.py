@@ -1,15 +1,27 @@
 """Where the quantities of a DCC's results stand, and what holds for them from further out."""
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
-from abbe_geometry.service.dcc.elements import find_all, names_of, ref_types, tag_of, text_at
+from abbe.tally import take
+from abbe_geometry.service.dcc.elements import (
+    find_all,
+    names_of,
+    ref_types,
+    tag_of,
+    text_at,
+    words_of,
+)
 from abbe_geometry.service.dcc.items import Item
 
 _BEFORE = re.compile("before(Adjustment|Repair)|asFound", re.IGNORECASE)
 _OF_A_RESULT = re.compile("measuredValue|measurementError|deviation")
+_SCOPE_BYTES = 1000
+_SET_PLACE_BYTES = 100
+"""Sixteen bytes in a table that may be a sixth full."""
 
 
 @dataclass(frozen=True)
@@ -44,11 +56,18 @@ class Scope:
             own_kinds=frozenset(own),
             aliases=self.aliases.union(own, names, ids),
         )
+        take(_size(scope, [*own, *names, *ids]))
         if tag_of(element) == "measurementResult":
             return scope
         if tag_of(element) == "result" and own:
             scope = replace(scope, result=own[0].removeprefix("abbe_"))
         return replace(scope, kinds=self.kinds.union(terms), titles=(*self.titles, *names[:1]))
+
+
+def _size(scope: Scope, words: list[str]) -> int:
+    """With its sets, its own words, and the label that its titles may be joined into."""
+    sets = _SET_PLACE_BYTES * (len(scope.aliases) + len(scope.kinds) + len(words))
+    return _SCOPE_BYTES + sets + sum(map(sys.getsizeof, [scope.items, *words, *scope.titles]))
 
 
 def rows(root: Element, items: list[Item]) -> Iterator[tuple[Scope, list[Scope]]]:
@@ -76,7 +95,8 @@ def _rows_in(around: Scope, by_id: dict[str, Item]) -> Iterator[tuple[Scope, lis
 
 def _joined(element: Element, by_id: dict[str, Item]) -> tuple[Item, ...]:
     """The items that its refId names, without those that merely hold the others."""
-    named = dict.fromkeys(by_id[each] for each in element.get("refId", "").split() if each in by_id)
+    ids = words_of(element.get("refId", ""))
+    named = dict.fromkeys(by_id[each] for each in ids if each in by_id)
     holders = {item.within for item in named}
     return tuple(item for item in named if item not in holders)
 

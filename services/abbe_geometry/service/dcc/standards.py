@@ -7,10 +7,16 @@ from abbe.errors import within
 from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.equipment import Equipment
+from abbe.tally import take
+from abbe.work import stop_if_abandoned
 from abbe_geometry.service.dcc.choice import chosen_entry, chosen_item
-from abbe_geometry.service.dcc.document import Document, read_document
+from abbe_geometry.service.dcc.document import Document
 from abbe_geometry.service.dcc.items import Item
+from abbe_geometry.service.dcc.recent import document_of
 from abbe_geometry.service.dcc.values import Value, evaluated
+
+_PIECE_BYTES = 6000
+"""A piece with its quantity, its source and their texts."""
 
 
 def read_equipment(request: CalibrationRequest) -> list[Equipment]:
@@ -24,6 +30,8 @@ def read_equipment(request: CalibrationRequest) -> list[Equipment]:
     pieces = list(request.equipment)
     for index, piece in enumerate(pieces):
         if piece.dcc and piece.id in used:
+            stop_if_abandoned()
+            take(_PIECE_BYTES)
             with within(f"equipment[{index}]"):
                 pieces[index] = _read(piece, with_quantity=piece.id in measured_with)
     return pieces
@@ -31,7 +39,7 @@ def read_equipment(request: CalibrationRequest) -> list[Equipment]:
 
 def _read(piece: Equipment, with_quantity: bool) -> Equipment:
     with within("dcc"):
-        document = read_document(piece.dcc)
+        document = document_of(piece.dcc)
     fields: dict[str, Any] = {}
     if with_quantity:
         item, entry = chosen_entry(document, piece)
