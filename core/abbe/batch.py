@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from abbe import limits
-from abbe.errors import AbbeError, InputError, ServiceError, join_path, no_such
+from abbe.errors import AbbeError, InputError, ServiceError, Violation, join_path, no_such
 from abbe.merging import check_repeats, equipment_named, merged
 from abbe.schema.common import Fault
 from abbe.schema.geometry import CalibrationBatch
+from abbe.work import checking, stop_if_abandoned
 
 ITEM_ERRORS = (InputError, ServiceError)
 _DEEPEST = 2 * limits.NESTING
 """A request that is nested deeper will be refused, whatever it names."""
+_MOST_UNKNOWN = 10
+"""The refusal of each unknown id lists all that there are."""
 _IN_EQUIPMENT = re.compile(r"equipment\[(\d+)\]")
 
 
@@ -44,7 +47,7 @@ def completed(batch: CalibrationBatch) -> Iterator[Completed]:
         if not (isinstance(piece.get("id"), str) and piece["id"]):
             raise InputError(f"equipment[{index}].id", "each piece needs an id, as text; add it")
         places[piece["id"]].append(index)
-    for given in batch.calibrations:
+    for given in checking(batch.calibrations):
         if not isinstance(given, dict):
             yield Completed(given)
             continue
@@ -63,18 +66,22 @@ def _with_equipment(
     own = request.get("equipment", [])
     if not (equipment and isinstance(own, list)):
         return Completed(request)
-    own_ids = [text_at(piece, "id") for piece in own]
+    known = {text_at(piece, "id") for piece in own}
     whole = Completed(request)
     request["equipment"] = pieces = list(own)
+    unknown: list[Violation] = []
     for path, named in references(request):
-        if named in own_ids:
+        if named in known:
             continue
-        if named not in places:
-            whole.faults.append(Fault(field=path, message=no_such("equipment", named, places)))
+        known.add(named)
+        if named not in places and len(unknown) < _MOST_UNKNOWN:
+            stop_if_abandoned()
+            unknown.append(Violation(path, no_such("equipment", named, places)))
         for index in places.get(named, []):
             whole.borrowed[len(pieces)] = index
             pieces.append(equipment[index])
-        own_ids.append(named)
+    if unknown:
+        whole.faults = faults_of(InputError.of(unknown))
     return whole
 
 
@@ -83,9 +90,10 @@ def references(data: object, path: str = "", depth: int = 0) -> Iterator[tuple[s
     named = equipment_named(data)
     if named and not path.endswith("measurement"):
         yield f"{path}.equipment", named
-    elif isinstance(data, dict | list) and depth < _DEEPEST:
+    elif isinstance(data, (dict, list)) and depth < _DEEPEST:
+        stop_if_abandoned()
         for key, item in data.items() if isinstance(data, dict) else enumerate(data):
-            if isinstance(item, dict | list):
+            if isinstance(item, (dict, list)):
                 step = f"[{key}]" if isinstance(key, int) else key
                 yield from references(item, join_path(path, step), depth + 1)
 

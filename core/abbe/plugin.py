@@ -23,7 +23,9 @@ from abbe.schema.geometry import Case, Figure
 from abbe.schema.quantity import Component, Quantity
 from abbe.schema.uncertainty import Correlation, Output, TestPoint
 from abbe.stated import DIVISORS, sources_of
+from abbe.tally import take
 from abbe.units import parse_unit, with_unit
+from abbe.work import stop_if_abandoned
 
 __all__ = [
     "API_VERSION",
@@ -62,6 +64,9 @@ __all__ = [
 API_VERSION = 3
 """It rises with each release that adds to this API. Plugins of earlier versions keep working."""
 
+_COMPONENT_BYTES = 1300
+"""A plugin may give each of hundreds of inputs its own copy of a hundred components."""
+
 hookimpl = pluggy.HookimplMarker("abbe")
 
 Measurement = TypeVar("Measurement", bound=Schema)
@@ -96,6 +101,8 @@ class ArtefactModel:
 
         A name may be added again only for the same quantity.
         """
+        if quantity.components:
+            take(_COMPONENT_BYTES * len(quantity.components))
         earlier = self.inputs.get(name)
         undescribed = {"description"}
         if earlier and earlier.model_dump(exclude=undescribed) != quantity.model_dump(
@@ -150,11 +157,14 @@ class Correction(Quantity):
 
 def value_in(quantity: Quantity, unit: str) -> float:
     """The estimate of a quantity in the given unit."""
+    if quantity.readings:  # Going through them is the one long step of a plugin.
+        stop_if_abandoned()
     return parse_unit(quantity.unit).convert(quantity.estimate, parse_unit(unit))
 
 
 def uncertainty_in(quantity: Quantity, unit: str) -> float:
     """The standard uncertainty of a quantity in the given unit."""
+    stop_if_abandoned()
     own = parse_unit(quantity.unit)
     variance = sum(source.standard_uncertainty**2 for source in sources_of(quantity, own))
     return float(variance**0.5) * own.factor_to(parse_unit(unit))
@@ -171,6 +181,7 @@ def components_of(quantity: Quantity) -> list[Component]:
     Each is a standard uncertainty in the quantity's unit, and so holds for another estimate too. A
     trapezoid cannot be stated by its standard uncertainty, and passes as normal.
     """
+    stop_if_abandoned()
     components = []
     for source in sources_of(quantity, parse_unit(quantity.unit)):
         stated = {"name": source.name, "standard_uncertainty": source.standard_uncertainty}

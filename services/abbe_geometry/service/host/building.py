@@ -6,13 +6,16 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from abbe.errors import BusyError, CancelledError, InputError, LimitError, ServiceError, within
-from abbe.plugin import Artefact
+from abbe.plugin import Artefact, ArtefactModel
 from abbe.schema.base import parse
-from abbe.schema.calibration import CalibratedPart, Detail
+from abbe.schema.calibration import CalibratedPart
 from abbe.schema.quantity import Quantity
 from abbe.schema.uncertainty import Output, PartModel
+from abbe.tally import Tally, take
 from abbe.units import Unit, parse_unit
+from abbe.work import stop_if_abandoned
 from abbe_geometry.service.host.equipment import Inventory
+from abbe_geometry.service.host.sizes import SCHEMA_OBJECT, size_of, size_of_quantities
 
 _QUANTITY_FIELDS = set(Quantity.model_fields)
 
@@ -31,37 +34,55 @@ def build(
     artefact: Artefact[Any], measurement: dict[str, Any], inventory: Inventory, name: str
 ) -> Built:
     """A refusal names a field of the measurement."""
-    measurement, uses = inventory.resolved(measurement)
-    with _plugin_is_to_blame(artefact, unless=InputError):
-        built = artefact.build(parse(artefact.measurement, measurement))
-    with _plugin_is_to_blame(artefact, unless=LimitError):
-        fields = {
-            "name": name,
-            "model": "\n".join(built.equations),
-            "inputs": [
-                quantity.model_dump(include=_QUANTITY_FIELDS, exclude_defaults=True)
-                | {"name": symbol}
-                for symbol, quantity in built.inputs.items()
-            ],
-            "outputs": built.outputs,
-            "correlations": built.correlations,
-            "order": built.order,
-        }
-        if not fields["model"]:
-            raise ValueError("the model has no equations")
-        model = parse(PartModel, fields)
-        for output in (*model.outputs, *built.for_a_decision):
-            parse_unit(output.unit)
-        described = CalibratedPart(
-            name=name,
-            subject=built.subject,
-            method=built.method,
-            details=[Detail(label=label, text=text) for label, text in built.details.items()],
-            profiles=built.profiles,
-        )
-        warnings = [str(each) for each in built.warnings]
-    warnings += inventory.correlate(model, uses)
-    return Built(model, described, warnings, built.is_plan, built.for_a_decision)
+    with Tally():
+        take(size_of(measurement))
+        measurement, uses = inventory.resolved(measurement)
+        with _plugin_is_to_blame(artefact, unless=InputError):
+            made = artefact.build(parse(artefact.measurement, measurement))
+        with _plugin_is_to_blame(artefact, unless=LimitError):
+            size = _size_of_model(made)
+            take(size)
+            built = _checked(made, name)
+    take(size)
+    built.warnings.extend(inventory.correlate(built.model, uses))
+    return built
+
+
+def _size_of_model(made: ArtefactModel) -> int:
+    texts = [made.subject, made.method, made.equations, made.details, made.warnings]
+    objects = [made.outputs, made.for_a_decision, made.correlations, made.profiles]
+    size = size_of([texts, objects]) + SCHEMA_OBJECT * len(made.details)
+    return size + size_of_quantities(made.inputs.values())
+
+
+def _checked(made: ArtefactModel, name: str) -> Built:
+    """The inputs are checked anew, since a plugin may have copied and changed them."""
+    if not any(made.equations):
+        raise ValueError("the model has no equations")
+    fields = {
+        "name": name,
+        "model": "\n".join(made.equations),
+        "inputs": [
+            quantity.model_dump(include=_QUANTITY_FIELDS, exclude_defaults=True) | {"name": symbol}
+            for symbol, quantity in made.inputs.items()
+        ],
+        "outputs": made.outputs,
+        "correlations": made.correlations,
+        "order": made.order,
+    }
+    model = parse(PartModel, fields)
+    for output in (*model.outputs, *made.for_a_decision):
+        parse_unit(output.unit)
+    description = {
+        "name": name,
+        "subject": made.subject,
+        "method": made.method,
+        "details": [{"label": label, "text": text} for label, text in made.details.items()],
+        "profiles": made.profiles,
+    }
+    described = CalibratedPart.model_validate(description)
+    warnings = [str(each) for each in made.warnings]
+    return Built(model, described, warnings, made.is_plan, made.for_a_decision)
 
 
 @contextmanager
@@ -81,6 +102,7 @@ def give_results_in(symbol: str, models: list[PartModel]) -> None:
     """Put the outputs of its kind into the unit that the request names."""
     changed = False
     for model in models:
+        stop_if_abandoned()
         for index, output in enumerate(model.outputs):
             own = parse_unit(output.unit)
             with within("unit"):

@@ -8,12 +8,17 @@ from abbe.errors import InputError, NotFoundError, within
 from abbe.parts import gathered
 from abbe.plugin import Artefact
 from abbe.schema.calibration import Calibration, CalibrationRequest, EvaluationOptions
-from abbe.schema.uncertainty import MeasurementModel
+from abbe.schema.uncertainty import MeasurementModel, PartModel
+from abbe.tally import take
 from abbe_geometry.service.dcc.earlier import earlier_calibrations
 from abbe_geometry.service.host.building import Built, build, give_results_in
 from abbe_geometry.service.host.equipment import Inventory
 from abbe_geometry.service.host.parts import build_parts, shared_description
 from abbe_geometry.service.host.registry import Registry
+from abbe_geometry.service.host.sizes import size_as_plain_data
+
+_OPTIONS = tuple(EvaluationOptions.model_fields)
+_OF_A_SINGLE_MODEL = PartModel.model_fields.keys() - {"name", "inputs"}
 
 
 def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementModel:
@@ -30,6 +35,7 @@ def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementM
             built = [build(artefact, request.measurement, inventory, artefact.name)]
     complete = {"equipment": inventory.used, "previous": earlier_calibrations(request)}
     request = request.model_copy(update=complete)
+    take(_size_of_repeats(request))
     if request.decision:
         for each in built:
             each.model.outputs += each.for_a_decision
@@ -37,14 +43,12 @@ def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementM
     if request.unit:
         give_results_in(request.unit, models)
 
-    fields: dict[str, Any] = {
-        name: getattr(request, name) for name in EvaluationOptions.model_fields
-    }
+    fields: dict[str, Any] = {name: getattr(request, name) for name in _OPTIONS}
     if request.parts:
         fields["parts"] = models
         fields["warnings"] = gathered({each.model.name: each.warnings for each in built})
     else:
-        fields |= {name: value for name, value in models[0] if name != "name"}
+        fields |= {name: getattr(models[0], name) for name in _OF_A_SINGLE_MODEL}
         fields["warnings"] = built[0].warnings
     fields["warnings"] += inventory.warnings
     if request.certificate:
@@ -52,7 +56,16 @@ def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementM
             f"certificate.{fault}. A certificate will be refused until then."
             for fault in unknown_countries(request.certificate)
         ]
-    return MeasurementModel(**fields, calibration=_calibration(artefact, request, built))
+    model = MeasurementModel(**fields, calibration=_calibration(artefact, request, built))
+    if not request.parts:
+        model.inputs = models[0].inputs  # As an argument, each would be checked once more.
+    return model
+
+
+def _size_of_repeats(request: CalibrationRequest) -> int:
+    """The reply repeats the request, and beside it the equipment."""
+    size = size_as_plain_data(request)
+    return size + size_as_plain_data(request.equipment) if request.equipment else size
 
 
 def _calibration(

@@ -11,7 +11,10 @@ from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.equipment import Equipment
 from abbe.schema.quantity import Quantity
 from abbe.schema.uncertainty import Correlation, PartModel
+from abbe.tally import take
+from abbe.work import checking, stop_if_abandoned
 from abbe_geometry.service.dcc.standards import read_equipment
+from abbe_geometry.service.host.sizes import SCHEMA_OBJECT, size_of_quantities
 
 _OF_THE_QUANTITY = set(Quantity.model_fields) - {"description"}
 
@@ -64,18 +67,22 @@ class Inventory:
 
     def correlate(self, model: PartModel, uses: Counter[str]) -> list[str]:
         """A piece that stands for several inputs has the same error in all. Gives the warnings."""
+        if not uses:
+            return []
         warnings = []
         correlated = {name for pair in model.correlations for name in (pair.a, pair.b)}
-        as_one = [{pair.a, pair.b} for pair in model.correlations if pair.r == 1]
+        as_one = {frozenset((pair.a, pair.b)) for pair in model.correlations if pair.r == 1}
         for named, count in uses.items():
             quantity = self._pieces[named].quantity
             if count == 1 or quantity is None or quantity.is_exact:
                 continue
+            stop_if_abandoned()
             names = [each.name for each in model.inputs if _are_alike(each, quantity)]
             pairs = list(combinations(names, 2))
             if len(names) == count and not correlated.intersection(names):
-                model.correlations += [Correlation(a=a, b=b, r=1.0) for a, b in pairs]
-            elif len(names) != count or not all(set(pair) in as_one for pair in pairs):
+                take(SCHEMA_OBJECT * len(pairs))
+                model.correlations += [Correlation(a=a, b=b, r=1.0) for a, b in checking(pairs)]
+            elif len(names) != count or not all(frozenset(pair) in as_one for pair in pairs):
                 warnings.append(
                     f"The equipment {named} stands for {count} quantities, and Abbe could not make "
                     "their errors one. Check the budget of any result that has several of them."
@@ -84,7 +91,7 @@ class Inventory:
 
     def _resolved_fields(self, fields: dict[str, Any], uses: Counter[str]) -> dict[str, Any]:
         resolved = {}
-        for key, value in fields.items():
+        for key, value in checking(fields.items()):
             with within(key):
                 resolved[key] = self._resolved(value, uses)
         return resolved
@@ -99,7 +106,7 @@ class Inventory:
         if not (isinstance(value, list) and any(isinstance(each, dict | list) for each in value)):
             return value
         items = []
-        for index, item in enumerate(value):
+        for index, item in checking(enumerate(value)):
             with within(f"[{index}]"):
                 items.append(self._resolved(item, uses))
         return items
@@ -114,6 +121,7 @@ class Inventory:
             quantity = self._take(named).quantity
             if quantity is None:
                 raise InputError("", f"the equipment {named!r} has no quantity; state it there")
+        take(size_of_quantities([quantity]))
         others = {key: value for key, value in reference.items() if key != "equipment"}
         return quantity.model_dump(exclude_defaults=True) | others
 

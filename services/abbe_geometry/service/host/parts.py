@@ -10,9 +10,11 @@ from abbe.merging import check_repeats, merged
 from abbe.parts import in_part
 from abbe.plugin import Artefact
 from abbe.schema.calibration import CalibratedPart, CalibrationRequest, Part
+from abbe.tally import take
 from abbe.work import stop_if_abandoned
 from abbe_geometry.service.host.building import Built, build
 from abbe_geometry.service.host.equipment import Inventory
+from abbe_geometry.service.host.sizes import size_of
 
 _MOST_NAMED = 3
 """The subject of more parts than this counts them."""
@@ -33,6 +35,7 @@ def build_parts(
             measurement = merged(request.measurement, part.measurement)
             built.append(build(artefact, measurement, inventory, part.name))
         except InputError as error:
+            take(sum(size_of(each) for each in error.violations))
             placed = [_placed(each, request, index) for each in error.violations]
             if isinstance(error, LimitError):
                 raise LimitError.of(in_part(part.name, each) for each in placed) from None
@@ -73,11 +76,13 @@ def shared_description(parts: list[CalibratedPart]) -> CalibratedPart:
     else:
         members = ", ".join(part.name for part in parts)
     common = _common_words([part.subject for part in parts])
+    lines = [{(each.label, each.text) for each in part.details} for part in parts]
+    shared = set.intersection(*lines)
     return CalibratedPart(
         name=members,
         subject=f"{common} ({members})" if common else members,
         method=first.method if all(part.method == first.method for part in parts) else "",
-        details=[each for each in first.details if all(each in part.details for part in parts)],
+        details=[each for each in first.details if (each.label, each.text) in shared],
     )
 
 
