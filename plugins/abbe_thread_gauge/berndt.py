@@ -6,7 +6,7 @@ the certificate prints. `Groove` computes it in mm and radians, for the checks a
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Generic, Literal, assert_never
 
 from abbe_thread_gauge.algebra import Algebra, Equations, Numbers, T, Term
@@ -158,7 +158,7 @@ class Groove:
     def half_angle(self) -> float:
         return (self.beta + self.gamma) / 2
 
-    @property
+    @cached_property
     def best_probe(self) -> float:
         """The diameter that touches the flanks around the pitch cylinder (cg-10, eq. 9 and 10)."""
         slopes = math.tan(self.beta) + math.tan(self.gamma)

@@ -13,7 +13,6 @@ from abbe.plugin import (
     Quantity,
     Schema,
     Text,
-    unit_symbol,
     value_in,
 )
 from abbe_geometry import MaterialOrName, Thermal
@@ -144,7 +143,7 @@ class ThreadMeasurement(Schema):
     def size_in_words(self, millimetres: float, decimals: int = 4) -> str:
         """In inches, with one more decimal, if the readings or a plan's probes are in those."""
         first = [*self.readings, *self.probe_set][0]
-        if unit_symbol(first.unit, like="mm") == "in":
+        if first.unit == "in":
             inches = value_in(Quantity(value=millimetres, unit="mm"), "in")
             return f"{inches:.{decimals + 1}f} in"
         return f"{millimetres:.{decimals}f} mm"

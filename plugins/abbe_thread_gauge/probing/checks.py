@@ -77,7 +77,7 @@ def _lies_below_crests(
 def check_probe(model: ArtefactModel, setup: Setup, field: str) -> None:
     """Refuse a probe that misses the flanks, and warn of one that may. `field` gave its size."""
     given, thread, groove, probe = setup.given, setup.thread, setup.groove, setup.probe_size
-    best = f"the best size is {given.size_in_words(groove.best_probe)}"
+    best = f"the best size is {setup.best_size}"
     if _misses_flanks(thread, groove, probe):
         raise InputError(field, f"a probe of {probe:g} mm cannot touch the flanks; {best}")
     height = groove.contact_height(probe) / groove.pitch
@@ -159,8 +159,7 @@ def check_unmeasured_angles(model: ArtefactModel, setup: Setup, contribution: fl
     # No probe touches both flanks of an asymmetric thread on the pitch cylinder.
     mend = "Measure the angles."
     if setup.thread.is_symmetric:
-        best = setup.given.size_in_words(setup.groove.best_probe)
-        mend = f"Measure the angle, or use a probe nearer to {best} (cg-10, 7.3.7)."
+        mend = f"Measure the angle, or use a probe nearer to {setup.best_size} (cg-10, 7.3.7)."
     if setup.given.flank_angle_tolerance is None:
         mend += " Its tolerance is from a single secondary copy of the standard; check that too."
     model.warnings.append(

@@ -47,7 +47,7 @@ def add_probes(
         field, probe = "probe_set", _one_for_all(model, best_of(given, thread, groove))
     setup = Setup(given, thread, groove, probe)
     check_probe(model, setup, field)
-    model.details["Probes"] += f"; the best size is {given.size_in_words(groove.best_probe)}"
+    model.details["Probes"] += f"; the best size is {setup.best_size}"
     model.add_constant("P0", Quantity(value=thread.pitch, unit="mm"), "Nominal pitch")
     return setup
 

@@ -16,13 +16,11 @@ class _Offset(NamedTuple):
 
 
 def _offset(given: ThreadMeasurement) -> _Offset:
-    offsets = {
-        "three_wire": _Offset(stylus=0, probe=-1),
-        "two_wire": _Offset(stylus=0, probe=-1),
-        "two_ball": _Offset(stylus=-given.sign, probe=given.sign),
-        "centre_distance": _Offset(stylus=0, probe=0),
-    }
-    return offsets[given.method or ""]
+    if given.over_wires:
+        return _Offset(stylus=0, probe=-1)
+    if given.method == "two_ball":
+        return _Offset(stylus=-given.sign, probe=given.sign)
+    return _Offset(stylus=0, probe=0)
 
 
 def signed(factor: int, term: str) -> str:

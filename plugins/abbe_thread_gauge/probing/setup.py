@@ -23,3 +23,8 @@ class Setup:
     def probe_size(self) -> float:
         """d_D in mm."""
         return value_in(self.probe, "mm")
+
+    @cached_property
+    def best_size(self) -> str:
+        """The best probe's diameter, in words."""
+        return self.given.size_in_words(self.groove.best_probe)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from abbe.plugin import InputError
 from abbe_thread_gauge.measurement import Purpose, Side
@@ -75,7 +76,7 @@ class Thread:
     def is_symmetric(self) -> bool:
         return math.isclose(*self.flank_angles)
 
-    @property
+    @cached_property
     def pitch_in_words(self) -> str:
         """Such as "1.5 mm", or "0.05 in, 20 tpi" for a thread that is counted by the inch."""
         count = INCH / self.pitch
@@ -91,12 +92,12 @@ class Thread:
             return self.pitch_diameter
         return self.major_diameter - _ROUGH_PITCH_LINE * self.pitch
 
-    @property
-    def engraved_diameters(self) -> list[float]:
+    @cached_property
+    def engraved_diameters(self) -> tuple[float, ...]:
         """The pitch diameters on the gauge, in mm. Their size tells whether they are in inches."""
         basic = self.rough_pitch_diameter or 0.0
         in_either_unit = [each * unit for each in self.marks.pitch_diameters for unit in (1, INCH)]
-        return [each for each in in_either_unit if abs(each - basic) < self.pitch]
+        return tuple(each for each in in_either_unit if abs(each - basic) < self.pitch)
 
     def class_of(self, internal: bool) -> str | None:
         """The class of the nut or of the bolt, if the designation names it."""

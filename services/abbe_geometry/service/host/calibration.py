@@ -33,8 +33,9 @@ def build_model(registry: Registry, request: CalibrationRequest) -> MeasurementM
     else:
         with within("measurement"):
             built = [build(artefact, request.measurement, inventory, artefact.name)]
-    complete = {"equipment": inventory.used, "previous": earlier_calibrations(request)}
-    request = request.model_copy(update=complete)
+    if request.equipment or request.previous:
+        complete = {"equipment": inventory.used, "previous": earlier_calibrations(request)}
+        request = request.model_copy(update=complete)
     take(_size_of_repeats(request))
     if request.decision:
         for each in built:
