@@ -17,6 +17,7 @@ from typing import NamedTuple, NoReturn
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, did_you_mean
+from abbe.work import checking
 
 NAME = re.compile(r"[^\W\d]\w*")
 _OF_ONE = (
@@ -87,16 +88,21 @@ class Statement(NamedTuple):
 def statements_of(model: str) -> list[Statement]:
     """Equations end at `;` or at the end of a line, unless a bracket or an operator is open."""
     groups: list[tuple[str, list[str]]] = []
-    pending, comments = "", []
+    pending: list[str] = []
+    comments: list[str] = []
+    depth, goes_on = 0, False
     for line in model.splitlines():
         code, _, comment = line.partition("#")
-        pending += " " + code.strip()
+        code = code.strip()
+        pending.append(code)
         comments += comment.split()
-        is_open = pending.count("(") > pending.count(")") or pending.rstrip().endswith(_CONTINUING)
-        if not is_open:
-            groups.append((pending, comments))
-            pending, comments = "", []
-    groups.append((pending, comments))
+        depth += code.count("(") - code.count(")")
+        if code:
+            goes_on = code.endswith(_CONTINUING)
+        if depth <= 0 and not goes_on:
+            groups.append((" ".join(pending), comments))
+            pending, comments, depth = [], [], 0
+    groups.append((" ".join(pending), comments))
     statements = []
     for code, words in groups:
         *first, last = code.split(";")
@@ -112,7 +118,7 @@ def parse_equation(text: str) -> Equation:
 
 def parse_model(text: str) -> list[Equation]:
     """All the equations of a model, in the order in which they are written."""
-    equations = [parse_equation(each.text) for each in statements_of(text) if each.text]
+    equations = [parse_equation(each.text) for each in checking(statements_of(text)) if each.text]
     if not equations:
         raise InputError("model", "it holds no equation; write one such as 'y = a + b'")
     return equations
@@ -130,7 +136,7 @@ class _Parser:
         self._text = text
         self._tokens = [
             _Token(match.lastgroup or "", _SPELLINGS.get(match[0], match[0]), *match.span())
-            for match in _TOKEN.finditer(text)
+            for match in checking(_TOKEN.finditer(text))
         ]
         self._tokens += [_Token("end", "", len(text), len(text))] * 2
         self._position = 0

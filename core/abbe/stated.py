@@ -7,6 +7,7 @@ from abbe.methods.distributions import DISTRIBUTIONS
 from abbe.schema.quantity import Quantity, Uncertainty
 from abbe.source import Source
 from abbe.units import Unit, conversion
+from abbe.work import stop_if_abandoned
 
 __all__ = ["DIVISORS", "Source", "sources_of"]
 
@@ -63,7 +64,7 @@ def _source(name: str, stated: Uncertainty, estimate: float, unit: Unit, factor:
 def _dof(stated: Uncertainty, way: str) -> float:
     """n − 1 for n readings (4.2.6), and ½ (Δu/u)⁻² for a stated reliability Δu/u (eq. G.3)."""
     if way == "readings":
-        return len(stated.readings) - 1
+        return len(stated.readings) - 1.0
     if stated.reliability:
         return 0.5 / stated.reliability**2
     return stated.dof or math.inf
@@ -71,6 +72,7 @@ def _dof(stated: Uncertainty, way: str) -> float:
 
 def _standard_deviation(readings: list[float]) -> float:
     """s² = Σ (q − q̄)²/(n − 1) (eq. 4), about the first reading so that equal ones give zero."""
+    stop_if_abandoned()
     offsets = [each - readings[0] for each in readings]
     mean = math.fsum(offsets) / len(offsets)
     return math.sqrt(math.fsum((each - mean) ** 2 for each in offsets) / (len(offsets) - 1))

@@ -19,6 +19,7 @@ from abbe.schema.base import (
     at_most,
     only_one,
 )
+from abbe.work import stop_if_abandoned
 
 
 def _usual_name(name: object) -> object:
@@ -51,7 +52,17 @@ _CLASH_WITH_NOTHING = frozenset(
 )
 """Most quantities state no other fields, and no rule of an uncertainty concerns these alone."""
 
-Readings = Annotated[list[Number], Field(fail_fast=True), at_most(limits.READINGS, "readings")]
+
+def _look_for_caller(items: object) -> object:
+    stop_if_abandoned()
+    return items
+
+
+LOOKS_FOR_CALLER = BeforeValidator(_look_for_caller)
+"""For a long list of which a request may have many."""
+Readings = Annotated[
+    list[Number], Field(fail_fast=True), at_most(limits.READINGS, "readings"), LOOKS_FOR_CALLER
+]
 
 
 class Uncertainty(Schema):

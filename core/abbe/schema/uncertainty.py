@@ -26,7 +26,7 @@ from abbe.schema.calibration import Calibration, Capability, CapabilityForm, Eva
 from abbe.schema.common import DocumentOptions, Fault, TableReading
 from abbe.schema.conformity import Decision, Specification, Verdict
 from abbe.schema.history import History
-from abbe.schema.quantity import Distribution, Input
+from abbe.schema.quantity import LOOKS_FOR_CALLER, Distribution, Input
 
 
 class Correlation(Schema):
@@ -97,7 +97,7 @@ Group = Annotated[
 ]
 
 
-Inputs = Annotated[list[Input], at_most(limits.INPUTS, "inputs")]
+Inputs = Annotated[list[Input], at_most(limits.INPUTS, "inputs"), LOOKS_FOR_CALLER]
 Correlations = Annotated[
     list[Correlation], Field(fail_fast=True), at_most(limits.CORRELATIONS, "correlations")
 ]
