@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.source import Source
 from abbe.units import Unit
+from abbe.work import checking, stop_if_abandoned
 from abbe_uncertainty.model.compilation import Array, Declared
 
 _LEAST_EIGENVALUE = -1e-10
@@ -78,24 +80,25 @@ class Inputs:
                 self.owners.append(index)
 
         self.has_correlations = bool(correlations or simultaneous)
-        self.correlation: Array = np.eye(len(self.sources))
         self.observed_correlations: list[Correlated] = []
         """Those that simultaneous readings give their inputs."""
         self.groups: list[list[int]] = []
         """The sources that were read simultaneously."""
         for group in simultaneous:
             self._read_together(group)
-        for each in correlations:
+        for each in checking(correlations):
             self._correlate(each)
 
         self.blocks = self._blocks()
         """The sources, split into sets that are independent of each other."""
-        self.blocks_of_finite_dof = [
-            block
-            for block in self.blocks
-            if any(self.sources[source].dof < math.inf for source in block)
-        ]
+        finite = {index for index, source in enumerate(self.sources) if source.dof < math.inf}
+        self.blocks_of_finite_dof = [each for each in self.blocks if not finite.isdisjoint(each)]
         self._root = self._square_root() if self.has_correlations else None
+
+    @cached_property
+    def correlation(self) -> Array:
+        """The correlation matrix of the sources."""
+        return np.eye(len(self.sources))
 
     def mixed(self, by_source: list[float]) -> list[float]:
         """Times the symmetric square root of the correlation matrix."""
@@ -122,10 +125,7 @@ class Inputs:
 
     def declared(self) -> tuple[Declared, ...]:
         """What a model is compiled for."""
-        return tuple(
-            Declared(name, unit, bool(sources))
-            for name, unit, sources in zip(self.names, self.units, self.parts, strict=True)
-        )
+        return tuple(zip(self.names, self.units, map(bool, self.parts), strict=True))
 
     def label(self, source: int) -> str:
         """What a message calls the source with this index."""
@@ -142,11 +142,14 @@ class Inputs:
         Readings that are all alike have r = 0.
         """
         sources = [self.parts[series.input][0] for series in group]
-        scatter = np.array([np.subtract(each.readings, each.readings[0]) for each in group])
+        scatter = np.empty((len(group), len(group[0].readings)))
+        for row, series in zip(scatter, group, strict=True):
+            stop_if_abandoned()
+            np.subtract(series.readings, series.readings[0], out=row)
         scatter -= scatter.mean(axis=1, keepdims=True)
         lengths = np.linalg.norm(scatter, axis=1, keepdims=True)
         scatter /= np.where(lengths > 0, lengths, 1)
-        for i, j in combinations(range(len(group)), 2):
+        for i, j in checking(combinations(range(len(group)), 2)):
             r = min(1.0, max(-1.0, float(scatter[i] @ scatter[j])))
             self.correlation[sources[i], sources[j]] = self.correlation[sources[j], sources[i]] = r
             first, second = group[i].input, group[j].input
@@ -181,6 +184,7 @@ class Inputs:
         root = np.eye(len(self.sources))
         for block in self.blocks:
             if len(block) > 1:
+                stop_if_abandoned()
                 part = square_root(self.correlation[np.ix_(block, block)])
                 if part is None:
                     raise InputError(

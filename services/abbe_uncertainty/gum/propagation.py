@@ -6,9 +6,10 @@ from operator import mul
 from typing import NamedTuple
 
 from abbe.errors import InputError
+from abbe.work import checking, stop_if_abandoned
 from abbe_uncertainty.gum.degrees_of_freedom import Share, effective_dof
 from abbe_uncertainty.gum.inputs import Correlated, Inputs
-from abbe_uncertainty.gum.second_order import SecondOrder, by_source, second_order
+from abbe_uncertainty.gum.second_order import SecondOrder, second_order
 from abbe_uncertainty.model.compilation import Model
 
 _CANCELLED = 1e-28
@@ -52,23 +53,17 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
     the inputs cancel, u is zero and ν infinite. A model with no finite value or slope is refused.
     It runs on plain floats, which for a budget of the usual size are quicker than arrays.
     """
-    values, gradients = model.linearise(inputs.estimates)
-    count = len(model.outputs)
-    # Each source's sensitivity times its standard uncertainty; and the same in independent parts.
-    contributions = [
-        [row[owner] * u for owner, u in zip(inputs.owners, inputs.uncertainties, strict=True)]
-        for row in gradients
-    ]
+    values, gradients, corners = model.linearise(inputs.estimates)
+    contributions = [_contributions(row, inputs) for row in gradients]
+    # The same in independent parts.
     parts = [inputs.mixed(row) for row in contributions]
-    higher, sources = None, None
+    higher = None
     if order == 2:
-        higher = second_order(model, inputs, gradients[:count])
-    if higher:
-        sources = by_source(model, inputs, gradients[:count], higher.curvature)
-    if order == 2 and sources is None:
-        raise InputError(
-            "order", "this model's second-order terms cannot be computed; set monte_carlo.adopt"
-        )
+        higher = second_order(model, inputs, gradients)
+        if higher is None:
+            raise InputError(
+                "order", "this model's second-order terms cannot be computed; set monte_carlo.adopt"
+            )
 
     outputs = []
     for row, output in enumerate(model.outputs):
@@ -77,10 +72,10 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
         if first < _CANCELLED * _dot(contributions[row], contributions[row]):
             variance = first = 0.0
         alone, displacement = [], 0.0
-        if higher and sources:
+        if higher:
             variance += float(higher.covariance[row, row])
-            influence = (sources.influence[row] + terms).tolist()
-            alone, displacement = sources.alone[row].tolist(), float(higher.displacement[row])
+            influence = (higher.influence[row] + terms).tolist()
+            alone, displacement = higher.alone[row].tolist(), float(higher.displacement[row])
         _check(output.name, values[row], gradients[row], variance)
         outputs.append(
             Propagated(
@@ -96,10 +91,16 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
         )
 
     near_corners = []
-    for row, corner in enumerate(model.corners, count):
-        if abs(values[row]) < _NEAR * math.hypot(*parts[row]) and corner not in near_corners:
+    for corner, distance, gradient in corners:
+        stop_if_abandoned()
+        if abs(distance) < _NEAR * math.hypot(*inputs.mixed(_contributions(gradient, inputs))):
             near_corners.append(corner)
     return Propagation(outputs, _correlations(outputs, parts, higher), near_corners)
+
+
+def _contributions(gradient: list[float], inputs: Inputs) -> list[float]:
+    """Each source's sensitivity times its standard uncertainty."""
+    return [gradient[x] * u for x, u in zip(inputs.owners, inputs.uncertainties, strict=True)]
 
 
 def _correlations(
@@ -107,7 +108,7 @@ def _correlations(
 ) -> list[Correlated]:
     """r = u(y_l, y_m)/(u(y_l) u(y_m)) (eq. H.9 and 14). An output with no uncertainty has none."""
     correlations = []
-    for i, j in combinations(range(len(outputs)), 2):
+    for i, j in checking(combinations(range(len(outputs)), 2)):
         scale = outputs[i].standard_uncertainty * outputs[j].standard_uncertainty
         if not scale:
             continue
@@ -138,8 +139,9 @@ def _check(name: str, value: float, gradient: list[float], variance: float) -> N
 def _dof(
     variance: float, influence: list[float], contributions: list[float], inputs: Inputs
 ) -> float:
-    if not variance:
+    if not (variance and inputs.blocks_of_finite_dof):
         return math.inf
+    stop_if_abandoned()
 
     def share(source: int) -> Share:
         squared = contributions[source] * contributions[source]

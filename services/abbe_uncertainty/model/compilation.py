@@ -1,37 +1,43 @@
 """A measurement model, checked and compiled once for any values of its inputs."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple, NoReturn
+from itertools import islice
+from typing import NamedTuple, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from abbe.errors import InputError, LimitError
+from abbe.errors import InputError
 from abbe.language import parse_model, quoted
+from abbe.memory import MIB
 from abbe.units import Unit
-from abbe_uncertainty.model.derivatives import gradient, tangents
-from abbe_uncertainty.model.graph import Node, ancestry
+from abbe.work import stop_if_abandoned
+from abbe_uncertainty.model.cache import Cache
+from abbe_uncertainty.model.curvature import Array, ChangingSlopes
+from abbe_uncertainty.model.derivatives import gradient
+from abbe_uncertainty.model.graph import Graph, Node, OperationsError, ancestry
+from abbe_uncertainty.model.loan import Loan
 from abbe_uncertainty.model.outputs import Wanted, choose_outputs, output_unit, unit_findings
 from abbe_uncertainty.model.program import Program, UndefinedError
 from abbe_uncertainty.model.translation import Translation
 
-Array = NDArray[np.float64]
+__all__ = ["Array", "Declared", "Model", "ModelOutput", "compiled"]
 
 _WITH_A_CORNER = ("abs", "min", "max")
 _TINY_SLOPE = 1e-9
 """A larger slope is not what rounding leaves of slopes that cancel."""
+_MODEL_BYTES = 8000
+"""The objects that even the smallest model has."""
+_CHARACTER_BYTES = 500
+"""A character of the equations can be a token and a step, with the text that the step completes."""
+_NAME_BYTES = 4
+"""For each character of an input's name."""
+_SLOPE_BYTES = 80
+"""A slope's place in the lists of the model and of a run. Many slopes may share one node."""
 
-
-class Declared(NamedTuple):
-    """What the compiled model needs to know of an input."""
-
-    name: str
-    unit: Unit
-    uncertain: bool
+Declared = tuple[str, Unit, bool]
+"""What the compiled model needs to know of an input: its name, its unit, and if it is uncertain."""
 
 
 @dataclass(frozen=True)
@@ -42,123 +48,126 @@ class ModelOutput:
     """The indices of the inputs that it depends on."""
 
 
+class Linearised(NamedTuple):
+    """A model to first order, at the estimates. A gradient has a slope by each input."""
+
+    values: list[float]
+    gradients: list[list[float]]
+    corners: Iterator[tuple[str, float, list[float]]]
+    """Each abs, min and max, with the distance to its corner and the gradient of that."""
+
+
 class Model:
     """All values are in SI units. A model is not changed after it is built."""
 
     def __init__(self, text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...]) -> None:
+        with Loan() as loan:
+            names = sum(len(name) for name, _, _ in inputs)
+            loan.add(_MODEL_BYTES + _CHARACTER_BYTES * len(text) + _NAME_BYTES * names)
+            roots = self._translate(text, inputs, wanted, Graph(loan))
+            self.function = Program(self._variables, roots)
+            self._differentiate(roots, [i for i, (_, _, varies) in enumerate(inputs) if varies])
+            self._exact: list[list[int]] = []
+            self._exact_slopes: Program | None = None
+            exact = [index for index, (_, _, varies) in enumerate(inputs) if not varies]
+            if exact:
+                # Nothing but the budget's print needs these, so they never make a model too large.
+                with suppress(OperationsError):
+                    self._exact, slopes = self._slopes_of(roots, exact)
+                    self._exact_slopes = Program(self._variables, _flat(slopes))
+        self.size = loan.size
+        """The most bytes that it takes."""
+
+    def _translate(
+        self, text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...], graph: Graph
+    ) -> list[Node]:
+        """Find the outputs with their units, and give their nodes."""
         equations = parse_model(text)
-        translation = Translation(equations, {each.name: each.unit for each in inputs})
-        self._names = [each.name for each in inputs]
-        self._variables = [translation.terms[name].node for name in self._names]
-        self._uncertain = [index for index, each in enumerate(inputs) if each.uncertain]
+        units = {name: unit for name, unit, _ in inputs}
+        index_of = {name: index for index, name in enumerate(units)}
+        translation = Translation(equations, units, graph)
+        self._variables = [translation.terms[name].node for name in units]
         self.findings = translation.findings
         self.outputs: list[ModelOutput] = []
         mentioned = dict.fromkeys(name for equation in equations for name in equation.uses())
-        in_text = [self._names.index(name) for name in mentioned if name in self._names]
+        in_text = [name for name in mentioned if name in units]
         roots = []
         for position, each in enumerate(choose_outputs(equations, wanted)):
+            stop_if_abandoned()
             root, kind = translation.terms[each.name]
             nodes = set(ancestry([root]))
-            indices = [index for index in in_text if self._variables[index] in nodes]
-            used = {inputs[index].name: inputs[index].unit for index in indices}
+            used = {name: units[name] for name in in_text if translation.terms[name].node in nodes}
             unit = output_unit(position, each, kind, used)
             self.findings += unit_findings(each.name, kind, unit, used)
-            self.outputs.append(ModelOutput(each.name, unit, sorted(indices)))
+            graph.loan.add(_SLOPE_BYTES * len(used))
+            self.outputs.append(ModelOutput(each.name, unit, sorted(index_of[x] for x in used)))
             roots.append(root)
-        self.function = Program(self._variables, roots)
-        self._compile_derivatives(roots)
-        self._exact = [index for index, each in enumerate(inputs) if not each.uncertain]
-        self._exact_slopes: Program | None = None
-        if self._exact:
-            # Nothing but the budget's print needs these, so they never make a model too large.
-            with suppress(LimitError):
-                exact = [self._variables[index] for index in self._exact]
-                slopes = [slope for root in roots for slope in gradient(root, exact)]
-                self._exact_slopes = Program(self._variables, slopes)
+        return roots
 
-    def _compile_derivatives(self, roots: list[Node]) -> None:
+    def _differentiate(self, roots: list[Node], uncertain: list[int]) -> None:
         corners = [node for node in ancestry(roots) if node.operation in _WITH_A_CORNER]
-        self.corners = [node.origin.part for node in corners]
-        """Each abs, min and max of the model, which has no derivative at its corner."""
-        varied = [self._variables[index] for index in self._uncertain]
-        rows = roots + [_distance_to_corner(node) for node in corners]
-        slopes = [slope for row in rows for slope in gradient(row, varied)]
-        self._values = Program(self._variables, rows)
-        self._slopes = Program(self._variables, [*rows, *slopes])
-        direction = {each: each.graph.variable(("along", each.data)) for each in varied}
-        self._curvature: Program | None = None
-        try:
-            second = tangents(slopes[: len(roots) * len(varied)], direction)
-            third = tangents(second, direction)
-        except LimitError:
-            return
-        self._curvature = Program([*self._variables, *direction.values()], second + third)
+        self._corners = [node.origin.part for node in corners]
+        self._rows = roots + [_distance_to_corner(node) for node in corners]
+        self._varied, slopes = self._slopes_of(self._rows, uncertain)
+        self._slopes = Program(self._variables, self._rows + _flat(slopes))
+        count = len(roots)
+        self.changing = ChangingSlopes(self._variables, self._varied[:count], slopes[:count])
 
-    def linearise(self, estimates: Sequence[float]) -> tuple[list[float], list[list[float]]]:
-        """The value and the gradient of each output, and then of the distance to each corner."""
+    def _slopes_of(
+        self, rows: list[Node], by: list[int]
+    ) -> tuple[list[list[int]], list[list[Node]]]:
+        """For each row, those of the inputs by which it has a slope, and the slopes."""
+        variables = [self._variables[index] for index in by]
+        indices, slopes = [], []
+        for row in rows:
+            found = gradient(row, variables)
+            indices.append([index for index, slope in zip(by, found, strict=True) if slope])
+            slopes.append([slope for slope in found if slope])
+            row.graph.loan.add(_SLOPE_BYTES * len(slopes[-1]))
+        return indices, slopes
+
+    def linearise(self, estimates: Sequence[float]) -> Linearised:
+        """A model that has no finite value or slope at the estimates is refused."""
         try:
             found = self._slopes.on_floats(estimates)
         except UndefinedError as error:
             try:
-                self._values.on_floats(estimates)
+                Program(self._variables, self._rows).on_floats(estimates)
             except UndefinedError as cause:
                 self._refuse(cause.node, "is undefined")
             self._refuse(error.node, "has no finite derivative")
-        count = len(self.outputs) + len(self.corners)
-        slopes = iter(_without_noise(self._slopes, estimates, found)[count:])
-        gradients = [[0.0] * len(estimates) for _ in range(count)]
-        for row in gradients:
-            for index in self._uncertain:
-                row[index] = next(slopes)
-        return found[:count], gradients
+        count, rows = len(self.outputs), len(self._rows)
+        slopes = islice(_without_noise(self._slopes, estimates, found), rows, None)
+        gradients = self._gradients(slopes)
+        of_outputs = list(islice(gradients, count))
+        corners = zip(self._corners, found[count:rows], gradients, strict=True)
+        return Linearised(found[:count], of_outputs, corners)
 
-    def exact_sensitivities(self, estimates: Sequence[float]) -> list[dict[int, float]]:
-        """For each output, its slope by each exact input's index, where that slope exists."""
+    def _gradients(self, slopes: Iterator[float]) -> Iterator[list[float]]:
+        for indices in self._varied:
+            row = [0.0] * len(self._variables)
+            for index in indices:
+                row[index] = next(slopes)
+            yield row
+
+    def exact_sensitivities(self, estimates: Sequence[float]) -> list[dict[int, float]] | None:
+        """For each output, its slopes by the indices of exact inputs; None if they are unknown.
+
+        One that is absent is zero, and one that is not finite does not exist.
+        """
         if self._exact_slopes is None:
-            return [{} for _ in self.outputs]
+            return None
         try:
             found = self._exact_slopes.on_floats(estimates)
             found = _without_noise(self._exact_slopes, estimates, found)
         except UndefinedError:
-            found = self._exact_slopes.on_arrays([*map(np.float64, estimates)])
+            found = [*map(float, self._exact_slopes.on_arrays([*map(np.float64, estimates)]))]
         slopes = iter(found)
-        rows: list[dict[int, float]] = [{} for _ in self.outputs]
-        for row in rows:
-            for index in self._exact:
-                slope = float(next(slopes))
-                if math.isfinite(slope):
-                    row[index] = slope
-        return rows
-
-    def gradients_at(self, estimates: Sequence[float], offsets: Array) -> Array:
-        """With each column of `offsets` added. The axes are: output, input, column."""
-        values: list[Any] = [*map(np.float64, estimates)]
-        for index in self._uncertain:
-            values[index] = values[index] + offsets[index]
-        slopes = iter(self._slopes.on_arrays(values)[len(self.outputs) + len(self.corners) :])
-        return self._arranged(slopes, offsets)
-
-    def curvature(self, estimates: Sequence[float], directions: Array) -> Array | None:
-        """The first and second derivative of the gradients along each column of `directions`.
-
-        The axes are: that order, output, input, direction. None if they cannot be had.
-        """
-        if self._curvature is None:
-            return None
-        values: list[Any] = [*map(np.float64, estimates), *directions[self._uncertain]]
-        rates = iter(self._curvature.on_arrays(values))
-        result = np.array([self._arranged(rates, directions) for _ in range(2)])
-        return result if np.isfinite(result).all() else None
-
-    def _arranged(self, found: Iterator[Any], columns: Array) -> Array:
-        arranged = np.zeros((len(self.outputs), *columns.shape))
-        for rows in arranged:
-            for index in self._uncertain:
-                rows[index] = next(found)
-        return arranged
+        return [{index: next(slopes) for index in indices} for indices in self._exact]
 
     def _refuse(self, node: Node, fault: str) -> NoReturn:
-        names = [each.data for each in ancestry([node]) if each in self._variables]
+        variables = set(self._variables)
+        names = [each.data for each in ancestry([node]) if each in variables]
         check = f"check the values of {', '.join(names)}" if names else "check its numbers"
         if node.operation == "solve":
             fault, check = "does not converge", f"{check}, or choose a better starting value"
@@ -183,5 +192,13 @@ def _distance_to_corner(node: Node) -> Node:
     return node.arguments[0] - node.arguments[1]
 
 
-compiled = lru_cache(maxsize=64)(Model)
-"""A model, built only if it is not among the latest: a batch repeats a few of them."""
+def _flat(rows: list[list[Node]]) -> list[Node]:
+    return [node for row in rows for node in row]
+
+
+_MODELS: Cache[Model] = Cache(32 * MIB)
+
+
+def compiled(text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...]) -> Model:
+    """A model, built only if it is not among the latest."""
+    return _MODELS.get((text, inputs, wanted), lambda: Model(text, inputs, wanted))

@@ -4,6 +4,7 @@ on floats and arrays alike, and can be differentiated again."""
 import math
 from collections.abc import Callable, Mapping, Sequence
 
+from abbe.work import checking
 from abbe_uncertainty.model.graph import Node, ancestry, dependants
 from abbe_uncertainty.model.operations import cancel
 
@@ -61,7 +62,7 @@ def gradient(output: Node, variables: Sequence[Node]) -> list[Node | None]:
     nodes = ancestry([output])
     varying = dependants(nodes, variables)
     adjoints = {output: output.graph.constant(1)}
-    for node in reversed(nodes):
+    for node in checking(reversed(nodes)):
         if node not in adjoints:
             continue
         for index, argument in enumerate(node.arguments):
@@ -76,7 +77,7 @@ def gradient(output: Node, variables: Sequence[Node]) -> list[Node | None]:
 def tangents(outputs: Sequence[Node | None], direction: Mapping[Node, Node]) -> list[Node | None]:
     """The derivative of each node along a direction of the variables (forward mode)."""
     rates = dict(direction)
-    for node in ancestry(filter(None, outputs)):
+    for node in checking(ancestry(filter(None, outputs))):
         for index, argument in enumerate(node.arguments):
             if argument not in rates:
                 continue

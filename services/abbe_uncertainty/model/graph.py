@@ -8,10 +8,18 @@ from typing import Any
 
 from abbe import limits
 from abbe.errors import LimitError
+from abbe_uncertainty.model.loan import Loan
 from abbe_uncertainty.model.operations import ON_FLOATS, UNDEFINED
 
+_NODE_BYTES = 1200
+"""A node with its key in the graph, and its step in each program while that is being built."""
 
-@dataclass(frozen=True)
+
+class OperationsError(LimitError):
+    """A graph has too many nodes."""
+
+
+@dataclass(frozen=True, slots=True)
 class Origin:
     """The equation, and the part of it, that a node comes from."""
 
@@ -63,8 +71,12 @@ class Node:
 
 
 class Graph:
-    def __init__(self) -> None:
+    """It can grow until the loan ends. From then on a node lives only while something uses it."""
+
+    def __init__(self, loan: Loan) -> None:
+        self.loan = loan
         self._nodes: dict[tuple[object, ...], Node] = {}
+        loan.callback(self._nodes.clear)
         self.origin = Origin()
         """Where the nodes that are added next come from."""
 
@@ -105,11 +117,12 @@ class Graph:
         key = (operation, arguments, data)
         if key not in self._nodes:
             if len(self._nodes) >= limits.MODEL_OPERATIONS:
-                raise LimitError(
+                raise OperationsError(
                     "model",
                     f"with its derivatives it is past the limit of {limits.MODEL_OPERATIONS:,} "
                     "operations; simplify it or ask for fewer outputs",
                 )
+            self.loan.add(_NODE_BYTES)
             self._nodes[key] = Node(self, len(self._nodes), operation, arguments, data, self.origin)
         return self._nodes[key]
 

@@ -5,6 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from abbe.errors import did_you_mean
 from abbe.language import Equation
+from abbe.work import stop_if_abandoned
 
 PI = ("pi", "π")
 
@@ -75,6 +76,7 @@ def _by_name(equations: list[Equation], inputs: Collection[str]) -> dict[str, Eq
 
 
 def _reach(edges: Mapping[str, list[str]], starts: Iterable[str]) -> set[str]:
+    stop_if_abandoned()
     found = set(starts)
     pending = list(found)
     while pending:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from abbe.errors import InputError
 from abbe.language import Equation, Step
 from abbe.units import Unit, parse_unit
+from abbe.work import checking
 from abbe_uncertainty.model.dimensions import Kind, Operand, kind_of
 from abbe_uncertainty.model.findings import Finding, Slip
 from abbe_uncertainty.model.graph import Graph, Node, Origin
@@ -26,8 +27,8 @@ class Term(NamedTuple):
 class Translation:
     """`terms` holds every input and every defined quantity by name."""
 
-    def __init__(self, equations: list[Equation], units: Mapping[str, Unit]) -> None:
-        self.graph = Graph()
+    def __init__(self, equations: list[Equation], units: Mapping[str, Unit], graph: Graph) -> None:
+        self.graph = graph
         self.terms = dict.fromkeys(PI, Term(self.graph.constant(math.pi), Kind()))
         for name, unit in units.items():
             self.terms[name] = Term(self.graph.variable(name), Kind.of(unit))
@@ -57,7 +58,7 @@ class Translation:
 
     def _expression(self, equation: Equation, steps: list[Step], scope: dict[str, Term]) -> Term:
         stack: list[tuple[Term, str]] = []
-        for step in steps:
+        for step in checking(steps):
             self.graph.origin = Origin(equation.text, step.text)
             taken = stack[len(stack) - step.arity :]
             del stack[len(stack) - step.arity :]

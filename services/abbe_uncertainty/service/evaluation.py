@@ -14,76 +14,109 @@ from abbe.schema.uncertainty import (
     PartModel,
 )
 from abbe.work import stop_if_abandoned
+from abbe_uncertainty.service.budget.analysis import Analysis, try_slopes
 from abbe_uncertainty.service.budget.simulation import TrialsObserver
 from abbe_uncertainty.service.budget.table import BudgetTable
 from abbe_uncertainty.service.conformity.criteria import Criteria, NoLimitsError, criteria_for
 from abbe_uncertainty.service.conformity.overall import add_verdicts
 from abbe_uncertainty.service.history import add_history
+from abbe_uncertainty.service.memory import Workspace, of_echo, of_texts
 from abbe_uncertainty.service.plugin_faults import blamed
 from abbe_uncertainty.service.steps import Steps
 
 
-def evaluate(
-    request: BudgetRequest,
-    observer: TrialsObserver | None = None,
-) -> Evaluation:
+def evaluate(request: BudgetRequest, observer: TrialsObserver | None = None) -> Evaluation:
     """Evaluate a model, its parts or a budget table."""
-    if isinstance(request, MeasurementModel):
-        calibration, warnings = request.calibration, request.warnings
-    else:
-        calibration, warnings = None, []
-    if isinstance(request, MeasurementModel) and request.parts:
-        evaluation = _evaluate_parts(request)
-    elif request.rows:
-        with _as_the_caller_sees_it(calibration):
-            evaluation = _evaluate_table(request, observer)
-    else:
-        with _as_the_caller_sees_it(calibration):
-            steps = Steps(request)
-            evaluation = steps.evaluation(_criteria(request, [steps]), observer)
-    evaluation.calibration = calibration
-    evaluation.warnings[:0] = warnings
-    add_verdicts(evaluation, request.decision)
-    if calibration and calibration.request and calibration.request.previous:
-        add_history(evaluation, calibration.request)
-    return evaluation
+    with Workspace() as workspace:
+        evaluator = Evaluator(request, workspace)
+        try_slopes(evaluator.analyses)
+        return evaluator.evaluation(observer)
 
 
-def _evaluate_table(request: BudgetRequest, observer: TrialsObserver | None) -> Evaluation:
-    table = BudgetTable(request)
-    steps = Steps(table.as_model(), [row.source for row in request.rows])
-    evaluation = steps.evaluation(_criteria(request, [steps]), observer)
-    evaluation.model, evaluation.input_correlations = "", request.correlations
-    evaluation.results[0].contributions = table.lines(evaluation.results[0].contributions)
-    evaluation.warnings[:0] = table.warnings
-    return evaluation
+class Evaluator:
+    """Propagates a request's uncertainties at once, and completes its evaluation when asked.
 
+    In between, `try_slopes` can take the analyses of many requests together.
+    """
 
-def _evaluate_parts(request: MeasurementModel) -> Evaluation:
-    """Each part gives the numbers that it would give in a request of its own."""
-    all_steps = []
-    for index, part in enumerate(request.parts):
-        stop_if_abandoned()
-        with _as_the_caller_sees_it(request.calibration, index, part.name):
-            all_steps.append(Steps(_by_itself(part, request), part=part.name))
-    criteria = _criteria(request, all_steps)
+    def __init__(self, request: BudgetRequest, workspace: Workspace) -> None:
+        self._request, self._workspace = request, workspace
+        self._calibration: Calibration | None = None
+        self._parts: list[PartModel] = []
+        self._warnings: list[str] = []
+        if isinstance(request, MeasurementModel):
+            self._calibration, self._parts = request.calibration, request.parts
+            self._warnings = request.warnings
+        self._table: BudgetTable | None = None
+        self.analyses: list[Analysis] = []
+        for index, part in enumerate(self._parts):
+            stop_if_abandoned()
+            with _as_the_caller_sees_it(self._calibration, index, part.name):
+                self.analyses.append(Analysis(_by_itself(part, request), workspace))
+        if not self._parts:
+            with _as_the_caller_sees_it(self._calibration):
+                self.analyses.append(self._analyse_whole())
 
-    whole, warnings = Evaluation(results=[]), {}
-    for index, steps in enumerate(all_steps):
-        with _as_the_caller_sees_it(request.calibration, index, steps.part):
-            own = steps.evaluation(criteria, None)
-        whole.results += own.results
-        whole.parts.append(
-            PartEvaluation(
-                name=steps.part,
-                model=own.model,
-                correlations=own.correlations,
-                input_correlations=own.input_correlations,
+    def _analyse_whole(self) -> Analysis:
+        if not self._request.rows:
+            return Analysis(self._request, self._workspace)
+        self._table = BudgetTable(self._request)
+        labels = [row.source for row in self._request.rows]
+        return Analysis(self._table.as_model(), self._workspace, labels)
+
+    def evaluation(self, observer: TrialsObserver | None = None) -> Evaluation:
+        """The reply, with its statements, decisions and warnings."""
+        calibration = self._calibration
+        if calibration:
+            self._workspace.add_reply(of_echo(calibration) + of_texts(self._warnings))
+        if self._parts:
+            evaluation = self._of_parts()
+        else:
+            with _as_the_caller_sees_it(calibration):
+                evaluation = self._of_whole(observer)
+        evaluation.calibration = calibration
+        evaluation.warnings[:0] = self._warnings
+        add_verdicts(evaluation, self._request.decision)
+        if calibration and calibration.request and calibration.request.previous:
+            add_history(evaluation, calibration.request)
+        return evaluation
+
+    def _of_whole(self, observer: TrialsObserver | None) -> Evaluation:
+        request, table = self._request, self._table
+        steps = Steps(self.analyses[0], self._workspace)
+        evaluation = steps.evaluation(_criteria(request, [steps]), observer)
+        if table:
+            self._workspace.add_reply(sum(map(of_echo, [*request.rows, *request.correlations])))
+            evaluation.model, evaluation.input_correlations = "", request.correlations
+            evaluation.results[0].contributions = table.lines(evaluation.results[0].contributions)
+            evaluation.warnings[:0] = table.warnings
+        return evaluation
+
+    def _of_parts(self) -> Evaluation:
+        """Each part gives the numbers that it would give in a request of its own."""
+        all_steps = [
+            Steps(analysis, self._workspace, part.name)
+            for analysis, part in zip(self.analyses, self._parts, strict=True)
+        ]
+        criteria = _criteria(self._request, all_steps)
+
+        whole, warnings = Evaluation(results=[]), {}
+        for index, steps in enumerate(all_steps):
+            stop_if_abandoned()
+            with _as_the_caller_sees_it(self._calibration, index, steps.part):
+                own = steps.evaluation(criteria, None)
+            whole.results += own.results
+            whole.parts.append(
+                PartEvaluation(
+                    name=steps.part,
+                    model=own.model,
+                    correlations=own.correlations,
+                    input_correlations=own.input_correlations,
+                )
             )
-        )
-        warnings[steps.part] = own.warnings
-    whole.warnings = gathered(warnings)
-    return whole
+            warnings[steps.part] = own.warnings
+        whole.warnings = gathered(warnings)
+        return whole
 
 
 def _by_itself(part: PartModel, options: EvaluationOptions) -> BudgetRequest:
@@ -93,8 +126,10 @@ def _by_itself(part: PartModel, options: EvaluationOptions) -> BudgetRequest:
 
 def _criteria(request: BudgetRequest, all_steps: list[Steps]) -> Criteria:
     """What each result is judged by. A result that an option names must be one of some part."""
+    if not (request.decision or request.capability):
+        return {}
     measurands = [each for steps in all_steps for each in steps.measurands]
-    names = [each.output.name for each in measurands]
+    names = dict.fromkeys(each.output.name for each in measurands)
     for field, block in (("decision", request.decision), ("capability", request.capability)):
         for name in block.results if block else []:
             if name not in names:

@@ -12,6 +12,7 @@ from abbe.schema.calibration import CalibrationRequest, Part
 from abbe.schema.history import History, PreviousCalibration, PreviousResult, Wear
 from abbe.schema.uncertainty import Evaluation, Result
 from abbe.units import parse_unit, with_unit
+from abbe.work import checking
 from abbe_uncertainty.conformity import wear
 from abbe_uncertainty.gum.coverage import DEFAULT_PROBABILITY
 from abbe_uncertainty.service.conformity.decisions import limits_of
@@ -43,7 +44,7 @@ def add_history(evaluation: Evaluation, request: CalibrationRequest) -> None:
     warnings: dict[str, list[str]] = {result.part: [] for result in evaluation.results}
     superseded = {part.name for part in request.parts if part.superseded}
     adjusted_on = max((each.date for each in request.previous if each.adjusted), default="")
-    for key, earlier in series.items():
+    for key, earlier in checking(series.items()):
         result = results[key]
         earlier.sort(key=lambda each: each.calibration.date)
         warnings[result.part] += _add_change(result, earlier[-1])
@@ -67,7 +68,7 @@ def _matched(
         years = elapsed.days / _DAYS_IN_A_YEAR
     matched, unmatched = {}, []
     whole_item = _state_as_found(parts)
-    for index, stated in enumerate(calibration.results):
+    for index, stated in checking(enumerate(calibration.results)):
         key = (stated.part or whole_item, stated.name)
         with within(f"results[{index}]"):
             if key in matched:

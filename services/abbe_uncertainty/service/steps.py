@@ -1,29 +1,23 @@
 """From one model to its results, step by step."""
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from decimal import Decimal
 
-from abbe import limits
-from abbe.errors import InputError, LimitError, within
+from abbe.errors import within
 from abbe.rounding import decimal, significant, statement, to_place_of, written
-from abbe.schema.uncertainty import BudgetRequest, Evaluation, Output, Result
-from abbe_uncertainty.gum import coverage
-from abbe_uncertainty.gum.inputs import Inputs
-from abbe_uncertainty.gum.noise import is_noise, value_of
-from abbe_uncertainty.gum.propagation import Propagated, Propagation, propagate
-from abbe_uncertainty.gum.second_order import left_out
-from abbe_uncertainty.model.compilation import Array, Model, ModelOutput, compiled
-from abbe_uncertainty.model.outputs import Wanted
+from abbe.schema.uncertainty import Evaluation, Output, Result
+from abbe.work import stop_if_abandoned
+from abbe_uncertainty.gum.noise import is_noise
+from abbe_uncertainty.model.compilation import Array
+from abbe_uncertainty.service import memory
 from abbe_uncertainty.service.budget import advice
-from abbe_uncertainty.service.budget.inputs import inputs_of, named
-from abbe_uncertainty.service.budget.lines import budget_lines
+from abbe_uncertainty.service.budget.analysis import Analysis, Found
+from abbe_uncertainty.service.budget.inputs import named
 from abbe_uncertainty.service.budget.simulation import MonteCarlo, TrialsObserver
 from abbe_uncertainty.service.capability import floor as capability
 from abbe_uncertainty.service.conformity import omissions, roles, verdicts
 from abbe_uncertainty.service.conformity.criteria import Criteria, Measurand
-from abbe_uncertainty.service.plugin_faults import ModelError
 from abbe_uncertainty.service.unset import finite
 
 _DOUBLE_PRECISION = 1e-13
@@ -35,24 +29,20 @@ _FLOOR_DIGITS = 12
 class Steps:
     """The results by the GUM, which each later step of the evaluation adds to."""
 
-    def __init__(self, request: BudgetRequest, labels: Sequence[str] = (), part: str = "") -> None:
-        self.request, self.part = request, part
-        self.inputs = inputs_of(request, labels)
-        self.model = _compile(request, self.inputs)
-        _check_size(self.model)
-        stated = {each.name: each for each in request.outputs}
+    def __init__(self, analysis: Analysis, workspace: memory.Workspace, part: str = "") -> None:
+        self._analysis, self._workspace, self.part = analysis, workspace, part
+        self.request, self.model, self.inputs = analysis.request, analysis.model, analysis.inputs
+        self.propagated = analysis.propagation.outputs
+        stated = {each.name: each for each in self.request.outputs}
         self.outputs = [
             stated.get(each.name) or Output(name=each.name) for each in self.model.outputs
         ]
-        self.order, propagation = _propagate(request, self.model, self.inputs)
-        self.propagated = propagation.outputs
-        self.correlations = propagation.correlations
-        self.near_corners = propagation.near_corners
-        exact = self.model.exact_sensitivities(self.inputs.estimates)
-        self.results = [
-            self._by_gum(*each)
-            for each in zip(self.outputs, self.model.outputs, self.propagated, exact, strict=True)
-        ]
+        correlations = len(self.request.correlations)
+        workspace.add_reply(
+            memory.of_results(self.model, self.inputs, analysis.headings, correlations)
+            + memory.of_texts([part + each.name + each.description for each in self.outputs])
+        )
+        self.results = list(map(self._result, self.outputs, analysis.results()))
 
     @property
     def measurands(self) -> list[Measurand]:
@@ -62,10 +52,11 @@ class Steps:
         ]
 
     def evaluation(self, criteria: Criteria, observer: TrialsObserver | None) -> Evaluation:
+        """Run the trials, apply the capability, round, decide and warn."""
         request, options = self.request, self.request.monte_carlo
         warnings = advice.on_model(self.model.findings)
-        warnings += advice.on_inputs(request.inputs, self.model, self.inputs)
-        correlations = self.correlations
+        warnings += advice.on_inputs(self._analysis.given, self.model, self.inputs)
+        correlations = self._analysis.propagation.correlations
         adopted_trials: dict[str, Array] = {}
         if options:
             step = MonteCarlo(self.model, self.inputs, self.results, self.propagated, options)
@@ -73,7 +64,7 @@ class Steps:
             warnings += simulated.warnings
             if options.adopt:
                 correlations, adopted_trials = simulated.correlations, simulated.adopted_trials
-        if not (options and options.adopt):
+        if not self._analysis.adopts_trials:
             warnings += self._on_curvature()
         warnings += advice.on_results(self.results, self.propagated, self.inputs, request)
         with within("capability"):
@@ -84,6 +75,7 @@ class Steps:
             _add_deviation(result)
             criterion = criteria.get((self.part, result.name))
             if criterion:
+                stop_if_abandoned()
                 trials = adopted_trials.get(result.name)
                 warnings += verdicts.judge(result, output, criterion, trials)
             elif request.decision:
@@ -92,6 +84,7 @@ class Steps:
         warnings += [*roles.on_means(reported), *roles.on_passes(reported)]
         warnings += omissions.on_main_results(reported, request.decision)
         observed = named(self.inputs.observed_correlations, self.inputs.names)
+        self._workspace.add_reply(memory.of_texts([request.model]) + memory.of_warnings(warnings))
         return Evaluation(
             results=self.results,
             correlations=named(correlations, [result.name for result in self.results]),
@@ -100,52 +93,35 @@ class Steps:
             warnings=list(dict.fromkeys(warnings)),
         )
 
-    def _by_gum(
-        self, stated: Output, output: ModelOutput, propagated: Propagated, exact: dict[int, float]
-    ) -> Result:
-        request = self.request
-        if is_noise(propagated.standard_uncertainty, output, propagated, self.inputs):
-            propagated = propagated._replace(standard_uncertainty=0.0, dof=math.inf)
-        if request.coverage_factor:
-            factor = request.coverage_factor
-            probability = coverage.coverage_probability(factor, propagated.dof)
-        else:
-            probability = request.coverage_probability or coverage.DEFAULT_PROBABILITY
-            factor = coverage.coverage_factor(probability, propagated.dof)
-        standard = propagated.standard_uncertainty / output.unit.scale
-        share = None
-        variance = propagated.standard_uncertainty**2
-        if self.order == 2 and variance:
-            share = (variance - propagated.first_order_variance) / variance
-        has_value = not request.rows or request.value is not None
-        return Result(
-            name=output.name,
-            description=stated.description,
-            value=value_of(output, propagated, self.inputs) if has_value else None,
-            unit=output.unit.symbol,
-            standard_uncertainty=standard,
-            dof=finite(propagated.dof),
-            coverage_factor=factor,
-            coverage_probability=probability,
-            expanded_uncertainty=factor * standard,
-            contributions=budget_lines(output, propagated, exact, request.inputs, self.inputs),
-            second_order_share=share,
-            part=self.part,
-            nominal=stated.nominal,
-            test_point=stated.test_point,
-        )
+    def _result(self, stated: Output, found: Found) -> Result:
+        stop_if_abandoned()
+        has_value = not self.request.rows or self.request.value is not None
+        fields = {
+            "name": stated.name,
+            "description": stated.description,
+            "value": found.value if has_value else None,
+            "unit": found.output.unit.symbol,
+            "standard_uncertainty": found.standard_uncertainty,
+            "dof": finite(found.dof),
+            "coverage_factor": found.coverage_factor,
+            "coverage_probability": found.coverage_probability,
+            "expanded_uncertainty": found.expanded_uncertainty,
+            "contributions": found.lines,
+            "second_order_share": found.second_order_share,
+            "part": self.part,
+            "nominal": stated.nominal,
+            "test_point": stated.test_point,
+        }
+        return Result.model_validate(fields)
 
     def _on_curvature(self) -> Iterator[str]:
         """Where the model is too far from linear for the order that was used."""
-        yield from map(advice.on_corner, self.near_corners)
-        if self.order == 2:
-            missed = [(0.0, each.displacement) for each in self.propagated]
-        else:
-            missed = left_out(self.model, self.inputs, [p.sensitivities for p in self.propagated])
+        yield from map(advice.on_corner, self._analysis.propagation.near_corners)
+        missed = self._analysis.missed()
         for result, output, propagated, (variance, shift) in zip(
             self.results, self.model.outputs, self.propagated, missed, strict=True
         ):
-            if not is_noise(math.sqrt(abs(variance)), output, propagated, self.inputs):
+            if variance and not is_noise(math.sqrt(abs(variance)), output, propagated, self.inputs):
                 yield from advice.on_second_order(result, output, variance)
             yield from advice.on_skew(result, output, shift)
 
@@ -165,39 +141,6 @@ class Steps:
         if not floor.results:
             warnings += capability.on_passed_over(self.results, self.outputs, under)
         return floors, warnings
-
-
-def _compile(request: BudgetRequest, inputs: Inputs) -> Model:
-    wanted = tuple(Wanted(output.name, output.unit) for output in request.outputs)
-    try:
-        for index, output in enumerate(request.outputs):
-            if output.capability_length:
-                with within(f"outputs[{index}].capability_length"):
-                    capability.length_of(output)
-        return compiled(request.model, inputs.declared(), wanted)
-    except LimitError:
-        raise
-    except InputError as error:
-        raise ModelError.of(error.violations) from None
-
-
-def _propagate(request: BudgetRequest, model: Model, inputs: Inputs) -> tuple[int, Propagation]:
-    """Gives the order that was used too. Trials that are adopted do without a second that fails."""
-    if request.order == 2 and request.monte_carlo and request.monte_carlo.adopt:
-        with suppress(InputError):
-            return 2, propagate(model, inputs, 2)
-        return 1, propagate(model, inputs, 1)
-    return request.order, propagate(model, inputs, request.order)
-
-
-def _check_size(model: Model) -> None:
-    lines = sum(len(output.inputs) for output in model.outputs)
-    if lines > limits.BUDGET_LINES:
-        raise LimitError(
-            "outputs",
-            f"their budgets have {lines:,} lines, which is past the limit of "
-            f"{limits.BUDGET_LINES:,}; evaluate fewer at a time",
-        )
 
 
 def _word_statement(result: Result, floor: float, rounding: str) -> list[str]:

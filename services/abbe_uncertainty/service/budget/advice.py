@@ -11,13 +11,16 @@ from abbe.rounding import significant, written
 from abbe.schema.quantity import Component, Input
 from abbe.schema.uncertainty import BudgetRequest, Result
 from abbe.units import Unit, conversion, may_be_relative, with_unit
+from abbe.work import stop_if_abandoned
 from abbe_uncertainty.gum.coverage import truncated
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.gum.propagation import Propagated
 from abbe_uncertainty.model.compilation import Model, ModelOutput
 from abbe_uncertainty.model.findings import Finding, Slip
 from abbe_uncertainty.monte_carlo.heavy_tails import lacks_variance
+from abbe_uncertainty.service.budget.inputs import Given
 
+_PURE_NUMBER = Unit("").kind
 _MOST_ALIKE = 4
 _FEW_DOF = 10
 """Below this, k at 95.45 % is more than 15 % above 2 (JCGM 100, table G.2)."""
@@ -58,31 +61,13 @@ def _on_slip(finding: Finding) -> str:
             assert_never(finding.slip)
 
 
-def on_inputs(quantities: Sequence[Input], model: Model, inputs: Inputs) -> Iterator[str]:
+def on_inputs(given: Given, model: Model, inputs: Inputs) -> Iterator[str]:
     used = {index for output in model.outputs for index in output.inputs}
-    for index, quantity in enumerate(quantities):
+    for index, quantity in enumerate(given):
         if index not in used:
             yield f"The input {quantity.name} is unused: no result depends on it."
-        alike = quantity.stated_as == "readings" and len(set(quantity.readings)) == 1
-        if alike and not quantity.components:
-            yield (
-                f"The readings of {quantity.name} are all alike, so they give no uncertainty; "
-                "add the resolution as a component."
-            )
-        if any(_ignores_its_unit(part, inputs.units[index]) for part in quantity.components):
-            yield (
-                f"A component of {quantity.name} has readings and an uncertainty_unit, which does "
-                f"not apply to readings. They were taken in the unit of {quantity.name}; convert "
-                "them if they are in another."
-            )
-        stated = {each.uncertainty_unit for each in (quantity, *quantity.components)}
-        for symbol in sorted(stated):
-            if quantity.estimate not in (0, 1) and may_be_relative(symbol, inputs.units[index]):
-                yield (
-                    f"The uncertainty of {quantity.name} is in {symbol}, and was taken as "
-                    f"absolute, since {quantity.name} is a pure number. If a fraction of the value "
-                    "is meant, state it as relative_uncertainty."
-                )
+        if isinstance(quantity, Input):
+            yield from _on_statement(quantity, inputs.units[index])
     for block in inputs.blocks_of_finite_dof:
         if len(block) > 1 and not inputs.is_simultaneous(block[0]):
             yield (
@@ -90,6 +75,32 @@ def on_inputs(quantities: Sequence[Input], model: Model, inputs: Inputs) -> Iter
                 "freedom, where the Welch–Satterthwaite formula does not hold. Their uncertainties "
                 "were taken to come from the same readings or from separate ones, whichever gives "
                 "the fewer. If they were read together, give the readings as `simultaneous`."
+            )
+
+
+def _on_statement(quantity: Input, unit: Unit) -> Iterator[str]:
+    readings, parts = quantity.readings, quantity.components
+    if readings and not parts and quantity.stated_as == "readings":
+        stop_if_abandoned()
+        if readings.count(readings[0]) == len(readings):
+            yield (
+                f"The readings of {quantity.name} are all alike, so they give no uncertainty; "
+                "add the resolution as a component."
+            )
+    if parts and any(_ignores_its_unit(part, unit) for part in parts):
+        yield (
+            f"A component of {quantity.name} has readings and an uncertainty_unit, which does "
+            f"not apply to readings. They were taken in the unit of {quantity.name}; convert "
+            "them if they are in another."
+        )
+    if unit.kind != _PURE_NUMBER:
+        return
+    for symbol in sorted({each.uncertainty_unit for each in (quantity, *parts)} - {""}):
+        if may_be_relative(symbol, unit) and quantity.estimate not in (0, 1):
+            yield (
+                f"The uncertainty of {quantity.name} is in {symbol}, and was taken as "
+                f"absolute, since {quantity.name} is a pure number. If a fraction of the value "
+                "is meant, state it as relative_uncertainty."
             )
 
 

@@ -8,6 +8,7 @@ from abbe.methods.distributions import DISTRIBUTIONS
 from abbe.schema.quantity import Distribution, Input
 from abbe.schema.uncertainty import BudgetRequest, BudgetRow, Contribution, Correlation, Output
 from abbe.units import may_be_relative, parse_unit, printed, quotient
+from abbe.work import checking
 
 RESULT = "result"
 _ROUNDED_DIVISOR = 0.03
@@ -59,7 +60,7 @@ class BudgetTable:
             name="y", value=self._request.value or 0.0, unit=self.unit.symbol
         )
         correlations = []
-        for index, each in enumerate(self._request.correlations):
+        for index, each in checking(enumerate(self._request.correlations)):
             with within(f"correlations[{index}]"):
                 correlations.append(
                     Correlation(a=self._input(each.a), b=self._input(each.b), r=each.r)

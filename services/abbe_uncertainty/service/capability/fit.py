@@ -13,9 +13,11 @@ from abbe.schema.uncertainty import (
     CapabilityRequest,
 )
 from abbe.units import printed, with_unit
+from abbe.work import claim_memory, stop_if_abandoned
 from abbe_uncertainty.conformity.capability import STATED_AT, fit_formula
 from abbe_uncertainty.gum.coverage import DEFAULT_PROBABILITY
-from abbe_uncertainty.service.evaluation import evaluate
+from abbe_uncertainty.service.evaluation import Evaluator
+from abbe_uncertainty.service.memory import Workspace, of_warnings
 
 _LOOSE = 1.25
 """A formula that gives so many times the uncertainty at a point fits badly."""
@@ -90,8 +92,10 @@ def _swept(
         warnings.append("A capability holds for about 95 %, so the budget's coverage was not used.")
     for length in request.lengths:
         at_length = [x.model_copy(update={"value": length}) if x is swept else x for x in inputs]
-        with within("budget"):
-            evaluation = evaluate(budget.model_copy(update={"inputs": at_length}))
+        stop_if_abandoned()
+        with within("budget"), Workspace(sends_replies=False) as workspace:
+            evaluator = Evaluator(budget.model_copy(update={"inputs": at_length}), workspace)
+            evaluation = evaluator.evaluation()
             result, *others = evaluation.results
             if others:
                 raise InputError("outputs", "a capability is for one result; name it here")
@@ -102,6 +106,7 @@ def _swept(
         )
         where = with_unit(plain(length), swept.unit)
         factors.append((result.coverage_factor, where))
+        claim_memory(of_warnings(evaluation.warnings), "lengths", "give fewer")
         warnings += [f"At {where}: {warning}" for warning in evaluation.warnings]
     warnings += _on_coverage_factor(*max(factors))
     update = {"points": points, "unit": result.unit, "length_unit": swept.unit}
@@ -160,6 +165,7 @@ def _without(names: list[str], inputs: list[Input]) -> list[Input]:
             raise InputError(f"leave_out[{index}]", f"{name!r} is no input or component{hint}")
     kept = []
     for each in inputs:
+        stop_if_abandoned()
         parts = [part for part in each.components if f"{each.name}.{part.name}" not in names]
         if each.name in names or (each.readings and f"{each.name}.readings" in names):
             bare = each.model_dump(include={"name", "unit", "uncertainty_unit"})

@@ -9,6 +9,7 @@ from abbe.rounding import decimal
 from abbe.schema.conformity import DecisionRule, ResultLimits, Rule, StatedLimits, Tolerance
 from abbe.schema.uncertainty import Output
 from abbe.units import Unit, parse_unit
+from abbe.work import checking, stop_if_abandoned
 
 
 class NoLimitsError(InputError):
@@ -54,8 +55,10 @@ def criteria_for(
 ) -> Criteria:
     """A part that a functional check judges needs no limits."""
     statements = _Statements(decision)
-    stated = [(each, statements.for_result(each)) for each in measurands]
-    judged = [(each, own) for each, own in stated if own or _has_own_limits(each, decision)]
+    stated = [(each, statements.for_result(each)) for each in checking(measurands)]
+    judged = [
+        (each, own) for each, own in checking(stated) if own or _has_own_limits(each, decision)
+    ]
     _check_all_are_used(decision, statements, stated)
     _check_no_section_is_missed(statements, measurands)
     _check_all_parts_are_judged(decision, measurands, [each for each, _ in judged], checked_parts)
@@ -63,7 +66,7 @@ def criteria_for(
     band_unit = _unit_of_guard_band(decision, [each for each, _ in judged])
 
     criteria = {}
-    for measurand, statement in judged:
+    for measurand, statement in checking(judged):
         try:
             criterion = _criterion(decision, measurand, statement, band_unit)
         except InputError as error:
@@ -113,6 +116,7 @@ def _check_all_are_used(
     """Limits that judge nothing are a slip. General ones may all be replaced by specific ones."""
     measurands = [each for each, _ in stated]
     for (part, result), statement in statements.by_part_and_result.items():
+        stop_if_abandoned()
         parts = [each.part for each in measurands if each.part]
         if part and part not in parts:
             raise InputError(f"{statement.field}.part", no_such("part", part, parts))
@@ -142,6 +146,7 @@ def _check_no_section_is_missed(statements: _Statements, measurands: Sequence[Me
     for part, output, _ in measurands:
         if stated.keys() & {(part, output.name), (part, ""), ("", output.name)}:
             continue
+        stop_if_abandoned()
         for name, named in for_all_parts.items():
             is_alike = (output.auxiliary, output.role) == (named.auxiliary, named.role)
             if is_alike and output.name.startswith(f"{name}_") and (part, name) not in present:
