@@ -1,8 +1,7 @@
 """From Python's and NumPy's objects to the plain data of a request, and refusals back again."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from numbers import Integral, Real
@@ -24,8 +23,10 @@ def plain_data(value: Any, depth: int = 0) -> Any:
     """A copy in lists, dicts, numbers and text, which the schema then checks."""
     if depth > limits.NESTING:
         raise LimitError("", f"it is nested past the limit of {limits.NESTING} levels")
-    if value is None or isinstance(value, str):
+    if value is None or type(value) in (float, int) or isinstance(value, str):
         return value
+    if isinstance(value, Mapping):
+        return _fields(value, depth)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, Integral):
@@ -35,8 +36,6 @@ def plain_data(value: Any, depth: int = 0) -> Any:
         return float(str(value))
     if isinstance(value, Real | Decimal):
         return _as_float(value)
-    if isinstance(value, Mapping):
-        return _fields(value, depth)
     if isinstance(value, list | tuple | range):
         items = []
         for index, item in enumerate(value):
@@ -65,8 +64,11 @@ def _fields(given: Mapping[Any, Any], depth: int) -> dict[str, Any]:
     for key, item in given.items():
         if not isinstance(key, str):
             raise InputError("", f"the key {key!r} is not the name of a field; correct it")
-        with within(key):
+        try:
             field = plain_data(item, depth + 1)
+        except InputError:
+            with within(key):
+                raise
         # A request says infinite degrees of freedom by leaving them out.
         if not (key == "dof" and field == math.inf):
             fields[key] = field
@@ -96,22 +98,16 @@ def in_library_terms(message: str) -> str:
     return message
 
 
-@contextmanager
-def named_as(arguments: Mapping[str, str]) -> Iterator[None]:
-    """In a refusal, replace the start of a request's path by the argument that the caller wrote."""
-    try:
-        yield
-    except InputError as error:
-        violations = [
-            replace(
-                each,
-                field=_argument(each.field, arguments),
-                message=in_library_terms(each.message),
-            )
-            for each in error.violations
-        ]
-        kind = LimitError if isinstance(error, LimitError) else InputError
-        raise kind.of(violations) from None
+def named_as(error: InputError, arguments: Mapping[str, str]) -> InputError:
+    """The refusal, with the start of each path replaced by the argument that the caller wrote."""
+    violations = [
+        replace(
+            each, field=_argument(each.field, arguments), message=in_library_terms(each.message)
+        )
+        for each in error.violations
+    ]
+    kind = LimitError if isinstance(error, LimitError) else InputError
+    return kind.of(violations)
 
 
 def _argument(path: str, arguments: Mapping[str, str]) -> str:

@@ -3,15 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict, Unpack, overload
 
-from abbe.schema.base import parse
-from abbe.schema.uncertainty import BudgetRequest, Evaluation
-from abbe_uncertainty.library.arguments import given, in_library_terms, named_as
+from abbe.errors import InputError
+from abbe.schema.uncertainty import Evaluation
+from abbe_uncertainty.library.arguments import given, in_library_terms
 from abbe_uncertainty.library.request import Draft, groups_of
-from abbe_uncertainty.library.results import Budget, Simulation, budget_of, simulation_of
+from abbe_uncertainty.library.results import Budget, Simulation, budgets_of, simulation_of
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.intervals import Interval
+from abbe_uncertainty.service.budget.analysis import Analysis
 from abbe_uncertainty.service.budget.simulation import TrialsObserver
-from abbe_uncertainty.service.evaluation import evaluate
+from abbe_uncertainty.service.memory import Workspace
+from abbe_uncertainty.service.steps import Steps
 
 Outputs = Sequence[str] | Mapping[str, str]
 Correlations = Mapping[tuple[str, str], float]
@@ -80,6 +82,8 @@ def budget(
     `unit` is that of the result. With `outputs`, a list of names or a dict of names and units, the
     answer is a dict of results. `correlations` is like {("a", "b"): 0.5}, and `simultaneous` lists
     the groups of inputs that were read together. The coverage is 95.45 % unless it is stated.
+
+    A result's `statement` and `warnings` are worked out when either is first read.
     """
     draft = Draft(model, inputs, unit, outputs, correlations)
     options = given(
@@ -89,10 +93,10 @@ def budget(
         order=order,
         rounding=rounding,
     )
-    evaluation = _evaluate(draft, options)
-    results = {each.name: budget_of(each, evaluation) for each in evaluation.results}
+    analysis = _analysis(draft, options)
+    results = budgets_of(analysis, _Reply(draft, analysis))
     if outputs is None:
-        return results[evaluation.results[0].name]
+        return results[analysis.model.outputs[0].name]
     return results
 
 
@@ -147,8 +151,8 @@ def simulate(
     )
     draft.arguments |= _MONTE_CARLO_ARGUMENTS
     samples: list[Array] = []
-    evaluation = _evaluate(
-        draft, options, lambda drawn: samples.extend(row.copy() for row in drawn)
+    evaluation = _evaluation(
+        draft, _analysis(draft, options), lambda drawn: samples.extend(row.copy() for row in drawn)
     )
     results = {
         each.name: simulation_of(each, evaluation, own)
@@ -159,10 +163,36 @@ def simulate(
     return results
 
 
-def _evaluate(
-    draft: Draft, options: dict[str, Any], observer: TrialsObserver | None = None
+class _Reply:
+    """Gives the evaluation of a budget, which all its results share."""
+
+    def __init__(self, draft: Draft, analysis: Analysis) -> None:
+        self._draft, self._analysis = draft, analysis
+        self._evaluation: Evaluation | None = None
+
+    def __call__(self) -> Evaluation:
+        if self._evaluation is None:
+            self._evaluation = _evaluation(self._draft, self._analysis)
+        return self._evaluation
+
+
+def _analysis(draft: Draft, options: dict[str, Any]) -> Analysis:
+    request, inputs = draft.checked(options)
+    try:
+        with Workspace(sends_replies=False) as workspace:
+            return Analysis(request, workspace, given=inputs)
+    except InputError as error:
+        raise draft.refusal(error) from None
+
+
+def _evaluation(
+    draft: Draft, analysis: Analysis, observer: TrialsObserver | None = None
 ) -> Evaluation:
-    with named_as(draft.arguments):
-        evaluation = evaluate(parse(BudgetRequest, draft.data | options), observer=observer)
+    """The service's reply. Only Monte Carlo can still refuse what has been analysed."""
+    try:
+        with Workspace(sends_replies=False) as workspace:
+            evaluation = Steps(analysis, workspace).evaluation({}, observer)
+    except InputError as error:
+        raise draft.refusal(error) from None
     evaluation.warnings = [*draft.warnings, *map(in_library_terms, evaluation.warnings)]
     return evaluation

@@ -1,19 +1,29 @@
 """From the arguments of `budget` and `simulate` to a request."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, within
 from abbe.language import NAME, parse_model
 from abbe.notation import parse_quantity
-from abbe_uncertainty.library.arguments import plain_data
+from abbe.schema.base import Schema, parse
+from abbe.schema.uncertainty import BudgetRequest
+from abbe_uncertainty.library.arguments import named_as, plain_data
 from abbe_uncertainty.model.outputs import choose_outputs
+from abbe_uncertainty.service.budget.inputs import Given, PlainInput
 
 _TUPLE = ("value", "standard_uncertainty", "dof")
 _LIKE_READINGS = 0.05
 """Figures of a tuple that differ by less than this fraction look like repeated readings."""
+_NUMBERS = frozenset((float, int, np.float64))
+_PLAIN = TypeAdapter(PlainInput, config=Schema.model_config)
+_SHORT_MODEL = 2000
+"""In characters. The result's name is remembered for such a model only."""
 
 
 class Draft:
@@ -23,38 +33,66 @@ class Draft:
         self, model: object, inputs: object, unit: object, outputs: object, correlations: object
     ) -> None:
         self.arguments: dict[str, str] = {}
-        """For a path in the request, the argument as the caller wrote it."""
+        """For a path in the request, the argument as the caller wrote it; the inputs apart."""
         self.warnings: list[str] = []
-        quantities = self._inputs(inputs)
-        equations = _equations(model, [each["name"] for each in quantities])
-        self.data = {
+        self._plain: dict[object, PlainInput] = {}
+        self._others: dict[object, dict[str, Any]] = {}
+        self._names = self._read_inputs(inputs)
+        equations = _equations(model, self._names)
+        self._data = {
             "model": equations,
-            "inputs": quantities,
+            "inputs": list(self._others.values()),
             "outputs": self._outputs(equations, unit, outputs),
             "correlations": self._correlations(correlations),
         }
 
-    def _inputs(self, inputs: object) -> list[dict[str, Any]]:
+    def checked(self, options: dict[str, Any]) -> tuple[BudgetRequest, Given]:
+        """The request, which lacks the plain inputs; and all inputs, in the caller's order."""
+        try:
+            request = parse(BudgetRequest, self._data | options)
+        except InputError as error:
+            raise self._refusal(error, self._others) from None
+        others = iter(request.inputs)
+        return request, [self._plain.get(name) or next(others) for name in self._names]
+
+    def refusal(self, error: InputError) -> InputError:
+        """A refusal of what `checked` gave, in the terms of the caller's arguments."""
+        return self._refusal(error, self._names)
+
+    def _refusal(self, error: InputError, names: Iterable[object]) -> InputError:
+        arguments = dict(self.arguments)
+        for index, name in enumerate(names):
+            for field in ("", ".name"):
+                arguments[f"inputs[{index}]{field}"] = f"inputs[{name!r}]"
+        return named_as(error, arguments)
+
+    def _read_inputs(self, inputs: object) -> list[object]:
         if not isinstance(inputs, Mapping) or not inputs:
             raise InputError("inputs", "give a dict of them by name, such as {'a': (10.0, 0.1)}")
-        quantities = []
-        for index, (name, stated) in enumerate(inputs.items()):
-            argument = f"inputs[{name!r}]"
-            self.arguments[f"inputs[{index}]"] = argument
-            self.arguments[f"inputs[{index}].name"] = argument
-            with within(argument):
-                quantities.append(_quantity(stated) | {"name": name})
-            if type(stated) is tuple and _look_like_readings(plain_data(stated)):
+        if len(inputs) > limits.INPUTS:
+            raise LimitError(
+                "inputs", f"{len(inputs):,} inputs are past the limit of {limits.INPUTS:,}"
+            )
+        for name, stated in inputs.items():
+            if plain := _plain_input(name, stated):
+                self._plain[name] = plain
+            else:
+                with within(f"inputs[{name!r}]"):
+                    self._others[name] = _quantity(stated) | {"name": name}
+            if type(stated) is tuple and _look_like_readings(
+                stated if plain else plain_data(stated)
+            ):
                 self.warnings.append(
                     f"The figures of {name} were taken as a value and its standard uncertainty, "
                     "but look like readings. If they are, write {'readings': [...]}."
                 )
-        return quantities
+        return list(inputs)
 
     def _outputs(self, equations: str, unit: object, outputs: object) -> list[dict[str, Any]]:
         if outputs is None:
             self.arguments |= {"outputs[0].unit": "unit", "outputs[0].name": "model"}
-            return [{"name": _only_result(equations), "unit": unit}]
+            only_result = _remembered_result if len(equations) <= _SHORT_MODEL else _only_result
+            return [{"name": only_result(equations), "unit": unit}]
         if not (isinstance(unit, str) and unit == ""):
             raise InputError("unit", "with outputs, give each its own, as in outputs={'y': 'mm'}")
         if isinstance(outputs, Mapping):
@@ -122,6 +160,16 @@ def _check_aligned(group: object, inputs: Mapping[str, Any]) -> None:
             )
 
 
+def _plain_input(name: object, stated: object) -> PlainInput | None:
+    """A tuple of sound numbers. Anything else is for the schema, which says what is wrong."""
+    if type(stated) is not tuple or not _NUMBERS.issuperset(map(type, stated)):
+        return None
+    try:
+        return _PLAIN.validate_python((name, *stated))
+    except ValidationError:
+        return None
+
+
 def _quantity(stated: object) -> dict[str, Any]:
     """The fields of one input, from any of the ways to write it."""
     if isinstance(stated, str):
@@ -163,9 +211,10 @@ def _quantity(stated: object) -> dict[str, Any]:
 
 
 def _look_like_readings(figures: Sequence[Any]) -> bool:
-    if not all(isinstance(each, int | float) for each in figures):
+    if not _NUMBERS.issuperset(map(type, figures)):
         return False
-    return bool(0 < max(figures) - min(figures) < _LIKE_READINGS * min(figures))
+    least = min(figures)
+    return bool(0 < max(figures) - least < _LIKE_READINGS * least)
 
 
 def _equations(model: object, names: Collection[object]) -> str:
@@ -183,7 +232,6 @@ def _equations(model: object, names: Collection[object]) -> str:
     return f"{result} = {model}"
 
 
-@lru_cache(maxsize=64)
 def _only_result(equations: str) -> str:
     parsed = parse_model(equations)
     names = list(dict.fromkeys(each.name for each in choose_outputs(parsed, ())))
@@ -193,3 +241,6 @@ def _only_result(equations: str) -> str:
         )
     # Equations that only define each other have no result, and are refused when compiled.
     return names[0] if names else parsed[0].name
+
+
+_remembered_result = lru_cache(maxsize=256)(_only_result)

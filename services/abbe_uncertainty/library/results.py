@@ -1,9 +1,9 @@
 """What the library gives back. The numbers are unrounded, and in the result's unit."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Self
 
 from abbe.errors import InputError
 from abbe.printing import Printable, Summary
@@ -12,6 +12,8 @@ from abbe.schema import conformity, uncertainty
 from abbe.units import parse_unit, printed, with_unit
 from abbe_uncertainty.conformity.decision import Verdict
 from abbe_uncertainty.model.compilation import Array
+from abbe_uncertainty.service.budget.analysis import Analysis
+from abbe_uncertainty.service.budget.lines import Line
 
 _HEADINGS = ("Input", "Value", "u", "Distribution", "dof", "Sensitivity", "Contribution", "Share")
 _LIMIT_DIGITS = 10
@@ -101,6 +103,29 @@ class Budget(_Result):
     """By the name of the input."""
     second_order_share: float | None
     """At order 2, the fraction of the variance that is in no contribution."""
+
+    @classmethod
+    def _unworded(cls, evaluate: Callable[[], uncertainty.Evaluation], **numbers: object) -> Self:
+        """One whose statement and warnings come from `evaluate`, once they are asked for."""
+        result = object.__new__(cls)
+        vars(result).update(numbers, _evaluate=evaluate)
+        return result
+
+    if not TYPE_CHECKING:  # Or a type checker would accept any misspelt field.
+
+        def __getattr__(self, name: str) -> object:
+            if name not in ("statement", "warnings"):
+                raise AttributeError(
+                    f"'Budget' object has no attribute {name!r}", name=name, obj=self
+                )
+            evaluation = self._evaluate()
+            (own,) = (each for each in evaluation.results if each.name == self.name)
+            vars(self).update(statement=own.statement, warnings=tuple(evaluation.warnings))
+            return vars(self)[name]
+
+    def __getstate__(self) -> dict[str, object]:
+        """A copy or a pickle is complete, and needs no model."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def _summary(self) -> Summary:
         details = (
@@ -194,13 +219,31 @@ def _dof(dof: float) -> str:
     return "∞" if math.isinf(dof) else f"{dof:.4g}"
 
 
-def budget_of(result: uncertainty.Result, evaluation: uncertainty.Evaluation) -> Budget:
-    return Budget(
-        **_common_fields(result, evaluation),
-        dof=result.dof or math.inf,
-        contributions={line.name: _contribution_of(line) for line in result.contributions},
-        second_order_share=result.second_order_share,
-    )
+def budgets_of(
+    analysis: Analysis, evaluate: Callable[[], uncertainty.Evaluation]
+) -> dict[str, Budget]:
+    """`evaluate` gives the reply that has their statements and warnings."""
+    names = [output.name for output in analysis.model.outputs]
+    correlations: list[dict[str, float]] = [{} for _ in names]
+    for first, second, r in analysis.propagation.correlations:
+        correlations[first][names[second]] = correlations[second][names[first]] = r
+    budgets = {}
+    for name, found, with_others in zip(names, analysis.results(), correlations, strict=True):
+        budgets[name] = Budget._unworded(
+            evaluate,
+            name=name,
+            value=found.value,
+            unit=found.output.unit.symbol,
+            standard_uncertainty=found.standard_uncertainty,
+            expanded_uncertainty=found.expanded_uncertainty,
+            coverage_factor=found.coverage_factor,
+            coverage_probability=found.coverage_probability,
+            correlations=with_others,
+            dof=found.dof,
+            contributions={line["name"]: _contribution_of(line) for line in found.lines},
+            second_order_share=found.second_order_share,
+        )
+    return budgets
 
 
 def simulation_of(
@@ -208,8 +251,24 @@ def simulation_of(
 ) -> Simulation:
     found = result.monte_carlo
     assert found, "the request asked for Monte Carlo"
+    correlations = {}
+    for each in evaluation.correlations:
+        if each.a == result.name:
+            correlations[each.b] = each.r
+        elif each.b == result.name:
+            correlations[each.a] = each.r
+    assert result.value is not None, "only a table lacks a value"
     return Simulation(
-        **_common_fields(result, evaluation),
+        name=result.name,
+        value=result.value,
+        unit=result.unit,
+        standard_uncertainty=result.standard_uncertainty,
+        expanded_uncertainty=result.expanded_uncertainty,
+        coverage_factor=result.coverage_factor,
+        coverage_probability=result.coverage_probability,
+        statement=result.statement,
+        correlations=correlations,
+        warnings=tuple(evaluation.warnings),
         mean=found.mean,
         low=found.low,
         high=found.high,
@@ -220,44 +279,21 @@ def simulation_of(
 
 
 def decision_of(decision: conformity.Decision, earlier_warnings: Sequence[str]) -> Decision:
-    fields = decision.model_dump(exclude={"abbe_version", "limits_source", "warnings"})
-    return Decision(**fields, warnings=(*earlier_warnings, *decision.warnings))
+    shared = decision.model_dump(exclude={"abbe_version", "limits_source", "warnings"})
+    return Decision(**shared, warnings=(*earlier_warnings, *decision.warnings))
 
 
-def _common_fields(
-    result: uncertainty.Result, evaluation: uncertainty.Evaluation
-) -> dict[str, Any]:
-    correlations = {}
-    for each in evaluation.correlations:
-        if each.a == result.name:
-            correlations[each.b] = each.r
-        elif each.b == result.name:
-            correlations[each.a] = each.r
-    return {
-        "name": result.name,
-        "value": result.value,
-        "unit": result.unit,
-        "standard_uncertainty": result.standard_uncertainty,
-        "expanded_uncertainty": result.expanded_uncertainty,
-        "coverage_factor": result.coverage_factor,
-        "coverage_probability": result.coverage_probability,
-        "statement": result.statement,
-        "correlations": correlations,
-        "warnings": tuple(evaluation.warnings),
-    }
-
-
-def _contribution_of(line: uncertainty.Contribution) -> Contribution:
+def _contribution_of(line: Line) -> Contribution:
     return Contribution(
-        name=line.name,
-        value=line.value,
-        unit=line.unit,
-        standard_uncertainty=line.standard_uncertainty,
-        distribution=line.distribution,
-        dof=line.dof or math.inf,
-        sensitivity=line.sensitivity,
-        sensitivity_unit=line.sensitivity_unit,
-        contribution=line.contribution,
-        share=line.share,
-        components=tuple(map(_contribution_of, line.components)),
+        line["name"],
+        line["value"],
+        line["unit"],
+        line["standard_uncertainty"],
+        line["distribution"],
+        line["dof"] or math.inf,
+        line["sensitivity"],
+        line["sensitivity_unit"],
+        line["contribution"],
+        line["share"],
+        tuple(map(_contribution_of, line["components"])),
     )
