@@ -8,8 +8,7 @@ from scipy.optimize import least_squares, linprog
 from scipy.spatial.transform import Rotation
 from timing import Ratio, agree, in_ms, interleaved
 
-from abbe.schema.fit import FitOptions
-from abbe_geometry.service.fitting import fit_points
+from abbe_geometry import fit_shape
 
 
 def probed(count, length=0.0):
@@ -53,17 +52,18 @@ def circle_fit_diameter(points):
 
 
 def measure():
-    zone = FitOptions(shape="circle", criterion="minimum_zone")
     contests = (
         ("Circle, 100,000 points: speed over standardLSQ", 3, "diameter",
-         FitOptions(shape="circle"), probed(100_000), circle_fit_diameter),
+         "circle", "least_squares", probed(100_000), circle_fit_diameter),
         ("Cylinder, 100,000 points: speed over least_squares", 5, "diameter",
-         FitOptions(shape="cylinder"), probed(100_000, 100), scipy_cylinder),
+         "cylinder", "least_squares", probed(100_000, 100), scipy_cylinder),
         ("Minimum-zone circle, 3,600 points: speed over linprog", 10, "form_error",
-         zone, probed(3600), linprog_zone),
+         "circle", "minimum_zone", probed(3600), linprog_zone),
     )  # fmt: skip
-    for what, target, figure, options, points, peer in contests:
-        ours, theirs = partial(fit_points, options, points), partial(peer, points)
+    for what, target, figure, shape, criterion, points, peer in contests:
+        # Abbe gets a row for each point, as from a file. The peer gets what suits it best.
+        ours = partial(fit_shape, shape, points.T.copy(), criterion=criterion)
+        theirs = partial(peer, points)
         agree(getattr(ours(), figure), theirs(), 1e-7)
         own, other = interleaved(ours, theirs)
         yield Ratio(what, other / own, in_ms(own, other), at_least=target)

@@ -21,19 +21,23 @@ _ROUNDING = 1e-15
 _NO_SIZE = 1e-100
 # From so many points on, `products` is quicker by dot products.
 _LONG = 3000
+_BLOCK = 16_000
 
 
 class Cloud:
     def __init__(self, coordinates: Array) -> None:
         """`coordinates` has a row for each axis, as have all arrays of points here."""
-        self.origin: Array = coordinates.mean(axis=1)
-        centred = coordinates - self.origin[:, None]
-        self.axes: Array = np.linalg.eigh(products(centred))[1][:, ::-1].copy()
+        # The work is done in place, since on many points fresh memory costs more than arithmetic.
+        points = self.points = np.array(coordinates, order="C")
+        self.origin: Array = points.mean(axis=1)
+        points -= self.origin[:, None]
+        self.axes: Array = np.linalg.eigh(products(points))[1][:, ::-1].copy()
         """Its columns are the principal axes, the widest first."""
-        self.points: Array = self.axes.T @ centred
-        spreads = np.sqrt(np.vecdot(self.points, self.points) / centred.shape[1])
+        for block in blocks_of(points):
+            points[:, block] = self.axes.T @ points[:, block]
+        spreads = np.sqrt(np.vecdot(points, points) / points.shape[1])
         self.scale = float(spreads[0]) if spreads[0] > _NO_SIZE else 1.0
-        self.points /= self.scale
+        points /= self.scale
         self.spreads: Array = spreads / self.scale
         rounding = _ROUNDING * math.hypot(*self.origin) / self.scale
         self._rank = int((self.spreads > max(_FLAT, 4 * rounding)).sum())
@@ -51,9 +55,16 @@ class Cloud:
         return self.origin + self.scale * (self.axes @ local)
 
 
+def blocks_of(points: Array) -> list[slice]:
+    """The columns in blocks. Work on one stays in the processor's cache, and reuses its memory."""
+    return [slice(start, start + _BLOCK) for start in range(0, points.shape[1], _BLOCK)]
+
+
 def lengths(vectors: Array) -> Array:
     """The length of each column."""
-    squares: Array = np.einsum("ij,ij->j", vectors, vectors)
+    squares: Array = np.square(vectors[0])
+    for row in vectors[1:]:
+        squares += np.square(row)
     return np.sqrt(squares, out=squares)
 
 
@@ -69,7 +80,7 @@ def products(rows: Array) -> Array:
 
 def frame_around(direction: Array) -> Array:
     """An orthonormal frame whose last column is the direction."""
-    x, y, *rest = (direction / math.hypot(*direction)).tolist()
+    x, y, *rest = (direction / math.hypot(*direction.tolist())).tolist()
     if not rest:
         return np.array([[y, x], [-x, y]])
     # A reflection that takes the nearer end of the z axis to the direction.

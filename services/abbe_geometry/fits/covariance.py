@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abbe_geometry.fits.cloud import Array, Cloud, products
+from abbe_geometry.fits.cloud import Array, Cloud
 from abbe_geometry.fits.least_squares import inverse_normal
 from abbe_geometry.fits.references import Linearisation, Reference
 
@@ -50,14 +50,14 @@ def covariance_of(
     """
     names, sensitivities = _in_callers_frame(reference, linear, cloud, sense)
     sets = len(linear.residuals)
-    normals = np.array([products(each) for each in np.split(linear.jacobian, sets, axis=1)])
+    normals = np.array(linear.normals)
     solution = sensitivities @ inverse_normal(normals.sum(axis=0))
     per_unit_variance = solution @ normals @ solution.T
     amplification = 0.0
     if reference.radius is not None:
         of_diameter = max(0.0, sum(each[-1, -1] for each in per_unit_variance))
         amplification = math.sqrt(of_diameter * cloud.points.shape[1]) / (2 * cloud.scale)
-    dof = len(linear.residuals[0]) - len(linear.jacobian) // sets
+    dof = len(linear.residuals[0]) - len(normals[0]) // sets
     if point_uncertainty:
         variances = [(point_uncertainty / cloud.scale) ** 2] * sets
     elif dof:

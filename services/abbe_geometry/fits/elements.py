@@ -12,7 +12,7 @@ import numpy as np
 from abbe_geometry.fits.cloud import Array, frame_around, lengths
 
 _AT_THE_CENTRE = 1e-300
-"""The least distance whose reciprocal is taken."""
+"""Added to a distance before its reciprocal is taken. It changes none but zero."""
 
 
 class Element(Protocol):
@@ -87,8 +87,9 @@ class Cylinder:
         return local
 
     def moved(self, step: Array) -> "Cylinder":
-        frame = frame_around(self.frame @ np.append(step[2:4], 1))
-        centre = self.centre + self.frame[:, :2] @ step[:2]
+        across, axis = self.frame[:, :2], self.frame[:, 2]
+        frame = frame_around(axis + across @ step[2:4])
+        centre = self.centre + across @ step[:2]
         centre -= frame[:, 2] * (frame[:, 2] @ centre)
         return Cylinder(centre, frame, self.radius + float(step[4]))
 
@@ -120,4 +121,4 @@ class TiltedCircle:
 
 def _inward(distances: Array, out: Array) -> Array:
     """−1/distance, which is finite even for a point at the very centre."""
-    return np.divide(-1, np.maximum(distances, _AT_THE_CENTRE, out=out), out=out)
+    return np.divide(-1, np.add(distances, _AT_THE_CENTRE, out=out), out=out)

@@ -62,13 +62,15 @@ def fit_to(
         linear = reference.linearisation
         covariance = covariance_of(reference, linear, cloud, sense, point_uncertainty)
     deviations = reference.deviations
+    rms_deviation = cloud.scale * math.sqrt(deviations @ deviations / points.shape[1])
+    deviations *= _side(reference, cloud, direction) * cloud.scale
     return PointFit(
         centre=cloud.position(reference.centre),
         direction=direction,
         diameter=diameter,
         form_error=reference.form_error * cloud.scale,
-        rms_deviation=cloud.scale * math.sqrt(deviations @ deviations / points.shape[1]),
-        deviations=deviations * (_side(reference, cloud, direction) * cloud.scale),
+        rms_deviation=rms_deviation,
+        deviations=deviations,
         covariance=covariance,
         is_rough=reference.form_error > 2 * ROUGH * _size(shape, reference, cloud),
         is_out_of_plane=reference.is_out_of_plane,

@@ -7,9 +7,9 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.methods.shapes import Criterion
 from abbe_geometry.fits import zones
-from abbe_geometry.fits.cloud import Array, Cloud
+from abbe_geometry.fits.cloud import Array, Cloud, products
 from abbe_geometry.fits.elements import Cylinder, Flat, Round
-from abbe_geometry.fits.least_squares import E, round_through
+from abbe_geometry.fits.least_squares import E, Solution, algebraic_round, round_through, solve
 
 ROUGH = 0.05
 """From this ratio of form error to size, a zone can have more than one local optimum."""
@@ -24,8 +24,8 @@ class Linearisation:
 
     residuals: list[Array]
     """In sets of equal length that each have a scatter of their own."""
-    jacobian: Array
-    """Of the residuals, with a row for each parameter."""
+    normals: list[Array]
+    """JᵀJ of each set, where J is the Jacobian of its residuals."""
     sensitivities: Array
     """Of the centre, the direction and the radius (the rows) to the parameters (the columns)."""
 
@@ -81,30 +81,29 @@ def fit_flat(cloud: Cloud, criterion: Criterion) -> Reference:
         direction=direction,
         deviations=heights,
         form_error=float(np.ptp(heights)),
-        linearisation=Linearisation([heights], jacobian, sensitivities),
+        linearisation=Linearisation([heights], [products(jacobian)], sensitivities),
         normal=normal,
     )
 
 
 def fit_round(points: Array, criterion: Criterion) -> Reference:
     """A circle in a plane, or a sphere."""
-    found = round_through(points)
-    if criterion == "minimum_zone":
-        found = _best_zone(found, points, found.radius)
-    elif criterion != "least_squares":
+    if criterion == "least_squares":
+        return round_reference(solve(algebraic_round(points), points))
+    if criterion != "minimum_zone":
         raise no_such_fit(criterion)
-    return round_reference(found, points)
+    start = round_through(points)
+    return round_reference(Solution.at(_best_zone(start, points, start.radius), points))
 
 
-def round_reference(found: Round, points: Array) -> Reference:
+def round_reference(found: Solution[Round]) -> Reference:
     """A circle or a sphere with the points' deviations from it."""
-    distances, jacobian = found.linearised(points)
     return Reference(
-        centre=found.centre,
-        radius=found.radius,
-        deviations=distances,
-        form_error=float(np.ptp(distances)),
-        linearisation=Linearisation([distances], jacobian, np.eye(len(jacobian))),
+        centre=found.element.centre,
+        radius=found.element.radius,
+        deviations=found.distances,
+        form_error=float(np.ptp(found.distances)),
+        linearisation=Linearisation([found.distances], [found.normal], np.eye(len(found.normal))),
     )
 
 

@@ -18,7 +18,7 @@ _AXIS = re.compile(r"[xyz](?![a-z])")
 
 
 def numbers_of(name: str, given: object, wanted: str) -> Array:
-    """A copy of `given` as finite floats. `wanted` says in a refusal what it should be."""
+    """`given` as finite floats, perhaps with no copy. `wanted` says in a refusal what it should be."""
     if hasattr(type(given), "magnitude") or hasattr(type(given), "unit"):
         raise InputError(name, "give plain numbers, with no unit attached")
     rows = given if isinstance(given, list | tuple) else [given]
@@ -38,12 +38,11 @@ def numbers_of(name: str, given: object, wanted: str) -> Array:
     if array.dtype.kind not in _NUMERIC_KINDS:
         _refuse_other_than_numbers(name, array, wanted)
     try:
-        floats = array.astype(float)
+        floats = array.astype(float, copy=False)
     except (OverflowError, ValueError):
         raise InputError(name, f"give finite numbers within ±{LARGEST_COORDINATE:g}") from None
-    faulty = np.argwhere(~(np.abs(floats) <= LARGEST_COORDINATE))
-    if len(faulty):
-        index = tuple(faulty[0])
+    if not -LARGEST_COORDINATE <= floats.min() <= floats.max() <= LARGEST_COORDINATE:
+        index = tuple(np.argwhere(~(np.abs(floats) <= LARGEST_COORDINATE))[0])
         raise InputError(
             _element(name, index),
             f"it is {floats[index]:g}; give a finite number within ±{LARGEST_COORDINATE:g}",

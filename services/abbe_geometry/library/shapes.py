@@ -154,4 +154,4 @@ def _axes_of(points: ArrayLike, shape: Shape) -> Array:
             )
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError("points", f"its shape is {array.shape}; give {_ROWS}")
-    return np.ascontiguousarray(array.T)
+    return array.T

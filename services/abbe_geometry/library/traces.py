@@ -144,4 +144,4 @@ def _sequence(name: str, given: ArrayLike, wanted: str) -> Array:
     array = numbers_of(name, given, wanted)
     if array.ndim != 1:
         raise InputError(name, f"its shape is {array.shape}; give {wanted}")
-    return array
+    return array.copy()  # A result may hold it.

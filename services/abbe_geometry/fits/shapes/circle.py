@@ -8,10 +8,10 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.methods.shapes import Criterion
 from abbe_geometry.fits import zones
-from abbe_geometry.fits.cloud import Array, Cloud
+from abbe_geometry.fits.cloud import Array, Cloud, products
 from abbe_geometry.fits.elements import Cylinder, Round, TiltedCircle
 from abbe_geometry.fits.inscribed import inscribed
-from abbe_geometry.fits.least_squares import refine, round_through
+from abbe_geometry.fits.least_squares import Solution, refine, round_through
 from abbe_geometry.fits.references import (
     Linearisation,
     Reference,
@@ -36,11 +36,11 @@ def fit(cloud: Cloud, criterion: Criterion) -> Reference:
 def _in_plane(points: Array, criterion: Criterion) -> Reference:
     if criterion == "minimum_circumscribed":
         _require_all_round(points, round_through(points), criterion)
-        return round_reference(zones.circumscribed(points), points)
+        return round_reference(Solution.at(zones.circumscribed(points), points))
     if criterion == "maximum_inscribed":
         start = round_through(points)
         _require_all_round(points, start, criterion)
-        return round_reference(inscribed(points, start), points)
+        return round_reference(Solution.at(inscribed(points, start), points))
     return fit_round(points, criterion)
 
 
@@ -61,6 +61,7 @@ def _in_space(points: Array, criterion: Criterion) -> Reference:
         return replace(flat, centre=centre, direction=normal, linearisation=None)
     distances, jacobian = tilted.linearised(points)
     radial, axial = np.split(distances, 2)
+    normals = [products(each) for each in np.split(jacobian, 2, axis=1)]
     along_axis = np.append(normal, np.zeros(4))
     sensitivities = np.column_stack([axis_sensitivities(axis), along_axis])
     return Reference(
@@ -69,5 +70,5 @@ def _in_space(points: Array, criterion: Criterion) -> Reference:
         radius=axis.radius,
         deviations=radial,
         form_error=float(np.ptp(radial)),
-        linearisation=Linearisation([radial, axial], jacobian, sensitivities),
+        linearisation=Linearisation([radial, axial], normals, sensitivities),
     )

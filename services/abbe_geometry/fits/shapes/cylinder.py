@@ -1,15 +1,15 @@
 """A cylinder, by least squares from several starts, since its sum of squares has several minima."""
 
 import math
+from functools import cache
 
 import numpy as np
-from scipy.special import fdtri
 
 from abbe.errors import InputError
 from abbe.methods.shapes import Criterion
 from abbe_geometry.fits.cloud import Array, Cloud, frame_around, products
 from abbe_geometry.fits.elements import Cylinder
-from abbe_geometry.fits.least_squares import algebraic_round, refine
+from abbe_geometry.fits.least_squares import algebraic_round, refine, solve
 from abbe_geometry.fits.references import Linearisation, Reference, axis_sensitivities, no_such_fit
 
 _PARAMETERS = 5
@@ -35,15 +35,15 @@ def fit(cloud: Cloud, criterion: Criterion) -> Reference:
     """The deviations are the distances from the axis minus the radius."""
     if criterion != "least_squares":
         raise no_such_fit(criterion)
-    cylinder = refine(_best_start(_sample_of(cloud.points)), cloud.points)
-    distances, jacobian = cylinder.linearised(cloud.points)
+    found = solve(_best_start(_sample_of(cloud.points)), cloud.points)
+    cylinder, distances = found.element, found.distances
     return Reference(
         centre=cylinder.centre,
         direction=cylinder.frame[:, 2],
         radius=cylinder.radius,
         deviations=distances,
         form_error=float(np.ptp(distances)),
-        linearisation=Linearisation([distances], jacobian, axis_sensitivities(cylinder)),
+        linearisation=Linearisation([distances], [found.normal], axis_sensitivities(cylinder)),
     )
 
 
@@ -56,6 +56,8 @@ def _sample_of(points: Array) -> Array:
 
 def _best_start(sample: Array) -> Cylinder:
     """The cylinder of least scatter. It is refused unless an F test sets it apart from the rest."""
+    from scipy.special import fdtri  # Slow to import, and seldom needed.
+
     found: list[tuple[float, Cylinder]] = []
     for direction in _promising_directions(sample):
         frame = frame_around(direction)
@@ -97,22 +99,40 @@ def _is_pinched(fitted: Cylinder, points: Array) -> bool:
 
 def _promising_directions(points: Array) -> list[Array]:
     """The principal axes, and the directions along which the points look most like a circle."""
-    # A Fibonacci spiral covers the hemisphere evenly.
-    heights = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
-    turns = np.arange(_DIRECTIONS) * math.pi * (3 - math.sqrt(5))
-    across = np.column_stack([-np.sin(turns), np.cos(turns), np.zeros(_DIRECTIONS)])
-    widths = np.sqrt(1 - heights**2)
-    directions = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
-    # The misfit of Taubin's circle to the points as seen along each direction.
-    centred = points - points.mean(axis=1, keepdims=True)
-    x, y = across @ centred, np.cross(directions, across) @ centred
-    squares = x**2 + y**2
-    mean = squares.mean(axis=1, keepdims=True)
-    design = np.stack([(squares - mean) / (2 * np.sqrt(mean)), x, y], axis=1)
-    misfit = np.linalg.eigvalsh(products(design))[:, 0]
+    directions, planes = _hemisphere()
+    misfit = _misfits_of_circles(points, planes)
     chosen = list(np.eye(3))
     for _ in range(_STARTS):
         best = directions[np.argmin(misfit)]
         chosen.append(best)
         misfit[np.abs(directions @ best) > math.cos(_RADIANS_APART)] = np.inf
     return chosen
+
+
+@cache
+def _hemisphere() -> tuple[Array, Array]:
+    """Directions on a Fibonacci spiral, which covers it evenly, and two unit vectors across each."""
+    heights = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
+    turns = np.arange(_DIRECTIONS) * math.pi * (3 - math.sqrt(5))
+    widths = np.sqrt(1 - heights**2)
+    directions = np.column_stack([widths * np.cos(turns), widths * np.sin(turns), heights])
+    across = np.column_stack([-np.sin(turns), np.cos(turns), np.zeros(_DIRECTIONS)])
+    planes = np.stack([across, np.cross(directions, across)], axis=1)
+    directions.flags.writeable = planes.flags.writeable = False
+    return directions, planes
+
+
+def _misfits_of_circles(points: Array, planes: Array) -> Array:
+    """The misfit of Taubin's circle to the points as they are projected on each plane.
+
+    Its design has the rows x, y and x² + y² less its mean. Each is linear in the points'
+    coordinates and their nine products, so the covariance of those twelve serves every plane.
+    """
+    centred = points - points.mean(axis=1, keepdims=True)
+    pairs = (centred[:, None] * centred).reshape(9, -1)
+    squares = (planes.mT @ planes).reshape(-1, 9)
+    sizes = np.sqrt(squares @ pairs.mean(axis=1))
+    designs = np.zeros((len(planes), 3, 12))
+    designs[:, :2, :3] = planes
+    designs[:, 2, 3:] = squares / (2 * sizes[:, None])
+    return np.linalg.eigvalsh(designs @ np.cov(centred, pairs) @ designs.mT)[:, 0]

@@ -5,7 +5,7 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.methods.shapes import Criterion
 from abbe_geometry.fits import zones
-from abbe_geometry.fits.cloud import Cloud, frame_around, lengths
+from abbe_geometry.fits.cloud import Cloud, frame_around, lengths, products
 from abbe_geometry.fits.elements import Cylinder
 from abbe_geometry.fits.references import (
     ALIKE,
@@ -42,6 +42,6 @@ def fit(cloud: Cloud, criterion: Criterion) -> Reference:
         deviations=distances,
         form_error=2 * float(distances.max()),
         linearisation=Linearisation(
-            [local[:2].ravel()], jacobian, axis_sensitivities(axis)[:6, :4]
+            [local[:2].ravel()], [products(jacobian)], axis_sensitivities(axis)[:6, :4]
         ),
     )
