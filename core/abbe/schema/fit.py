@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, FailFast, Field, model_validator
 
 from abbe import __version__, limits
 from abbe.errors import InputError
 from abbe.methods.shapes import FILTER_TITLES, SHAPES, Criterion, Filter, Indexing, Separation
 from abbe.schema.base import Positive, Schema, Text, at_most, only_one
 from abbe.schema.common import TableReading
+from abbe.work import checking
 
 if TYPE_CHECKING:
     Shape = str
@@ -17,7 +18,8 @@ else:
 
 LARGEST_COORDINATE = 1e15
 Coordinate = Annotated[float, Field(strict=True, ge=-LARGEST_COORDINATE, le=LARGEST_COORDINATE)]
-Coordinates = Annotated[list[Coordinate], at_most(limits.POINTS, "points")]
+Coordinates = Annotated[list[Coordinate], FailFast(), at_most(limits.POINTS, "points")]
+"""Only the first faulty one is named, since a million faults would fill the memory."""
 
 
 class Points(Schema):
@@ -38,7 +40,7 @@ def _by_axis(points: object) -> object:
     size = 2
     if points and isinstance(points[0], list):
         size = len(points[0])
-    for index, point in enumerate(points):
+    for index, point in checking(enumerate(points)):
         if not isinstance(point, list) or len(point) != size or size not in (2, 3):
             raise InputError(f"[{index}]", "give every point as [x, y], or every one as [x, y, z]")
     return {axis: [point[column] for point in points] for column, axis in enumerate("xyz"[:size])}

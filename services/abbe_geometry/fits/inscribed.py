@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abbe.errors import InputError
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits.cloud import Array, lengths
 from abbe_geometry.fits.elements import Round
 
 # Few points can touch. The search starts with the innermost of each sector, and adds others.
 _SECTORS = 64
+_MOST_SECTORS = 4096
+"""If those hold no circle, about so many points are tried. Qhull cannot be interrupted."""
 _ROUNDING = 1e-13
 """Of a length in a cloud's frame, where the radius is about 1."""
 
@@ -26,30 +29,39 @@ def inscribed(points: Array, start: Round) -> Round:
     radii = lengths(centred)
     if np.ptp(radii) < _ROUNDING:
         return Round(start.centre, float(radii.min()))
-    sectors = np.floor(np.arctan2(*centred) * _SECTORS / math.tau).astype(int) % _SECTORS
-    held = _least_of_each(sectors, radii)
+    turns = np.arctan2(*centred) / math.tau
+    held = _nearest_by_sector(turns, radii, _SECTORS)
+    is_widened = False
     while True:
+        stop_if_abandoned()
         centre = _best_centre(centred[:, held])
         if centre is None:
-            if held.all():
+            if is_widened:
                 raise InputError(
                     "points", "a circle slips out between them; probe more points all round"
                 )
-            held[:] = True
+            is_widened = True
+            if len(radii) <= _MOST_SECTORS:
+                held[:] = True
+            else:
+                held |= _nearest_by_sector(turns, radii, _MOST_SECTORS)
             continue
         distances = lengths(centred - centre[:, None])
         inside = distances < distances[held].min() - _ROUNDING
         if not inside.any():
             return Round(start.centre + centre, float(distances.min()))
-        held |= inside & _least_of_each(sectors, distances)
+        held |= inside & _nearest_by_sector(turns, distances, _SECTORS)
 
 
-def _least_of_each(sectors: NDArray[np.int_], distances: Array) -> NDArray[np.bool_]:
-    """Which points are the nearest of their sector."""
-    least = np.full(_SECTORS, np.inf)
+def _nearest_by_sector(turns: Array, distances: Array, count: int) -> NDArray[np.bool_]:
+    """Which point is the nearest in each of so many sectors; of equally near ones, the first."""
+    sectors = np.floor(turns * count).astype(int) % count
+    least = np.full(count, np.inf)
     np.minimum.at(least, sectors, distances)
-    is_least: NDArray[np.bool_] = distances == least[sectors]
-    return is_least
+    nearest = np.flatnonzero(distances == least[sectors])
+    chosen = np.zeros(len(distances), dtype=bool)
+    chosen[nearest[np.unique(sectors[nearest], return_index=True)[1]]] = True
+    return chosen
 
 
 def _best_centre(points: Array) -> Array | None:

@@ -7,6 +7,7 @@ shape of problem it is many times faster than a general solver.
 import numpy as np
 
 from abbe.errors import InputError
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits.cloud import Array
 
 _MOST_EXCHANGES = 1000
@@ -26,6 +27,7 @@ def minimise(cost: Array, slopes: Array, floors: Array, bounds: Array) -> Array:
     # Each variable starts on the bound that its cost prefers.
     basis = np.arange(count) + np.where(cost < 0, count, 0)
     for _ in range(_MOST_EXCHANGES):
+        stop_if_abandoned()
         inverse = np.linalg.inv(slopes[:, basis])
         z: Array = floors[basis] @ inverse
         slack = z @ slopes

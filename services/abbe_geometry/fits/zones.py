@@ -8,6 +8,7 @@ import numpy as np
 
 from abbe.errors import InputError
 from abbe.methods.shapes import Criterion
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits import simplex
 from abbe_geometry.fits.cloud import Array, lengths, products
 from abbe_geometry.fits.elements import Cylinder, Round
@@ -51,6 +52,7 @@ def linear_step(
     upper. A zone minimises upper − lower, a circumscribed reference upper, and an inscribed one
     −lower. With a tiny `tie`, the step is that of least form error among the equally good.
     """
+    stop_if_abandoned()
     width = float(np.ptp(deviations))
     if width < _NO_WIDTH:
         return np.zeros(len(slopes))
@@ -125,6 +127,7 @@ def circumscribed(points: Array) -> Round:
     """The smallest circle around the points: add the farthest one until none lies outside."""
     support, circle = [0], Round(points[:, 0], 0.0)
     while True:
+        stop_if_abandoned()
         distances = lengths(points - circle.centre[:, None])
         if distances.max() <= circle.radius * (1 + _ROUNDING):
             return circle
@@ -155,6 +158,7 @@ def enclosing_cylinder(line: Cylinder, points: Array) -> Cylinder:
 
     def squares(z: Array, among: Array) -> Array:
         """The squared distances from the axis with the shifts z[:2] and the tilts z[2:4]."""
+        stop_if_abandoned()
         sideways = among[:2] / size - z[:2, None] - z[2:4, None] * among[2]
         along = size * (z[2:4] @ sideways)
         result: Array = (sideways**2).sum(axis=0) - along**2 / (1 + size**2 * (z[2:4] @ z[2:4]))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from abbe.methods.shapes import Filter
+from abbe.work import checking, stop_if_abandoned
 from abbe_geometry.fits.cloud import Array
 
 # A spike is a value that departs from the median of itself and so many neighbours on either side,
@@ -54,6 +55,7 @@ def filter_open(values: Array, kind: Filter, wavelength: float) -> Array:
     kernels = np.fft.rfft([weights, weights * offsets, weights * offsets**2])
 
     def moments(of: Array) -> Array:
+        stop_if_abandoned()
         return np.fft.irfft(kernels * np.fft.rfft(of, size), size)[:, : len(values)]
 
     s0, s1, s2 = moments(np.ones(len(values)))
@@ -64,16 +66,17 @@ def filter_open(values: Array, kind: Filter, wavelength: float) -> Array:
 
 def lone_spikes(values: Array, closed: bool) -> list[int]:
     """The indices of up to three narrow peaks that stand out as dust does."""
+    stop_if_abandoned()
     padded = np.pad(values, _NEIGHBOURS, mode="wrap" if closed else "reflect")
     windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
     departures = np.abs(values - np.median(windows, axis=1))
     noise = _SIGMA_PER_MEDIAN * float(np.median(np.abs(np.diff(values))))
     threshold = max(_TIMES_THE_NOISE * noise, _SHARE_OF_FORM * float(np.ptp(values)))
     peaks = []
-    for index in np.flatnonzero(departures > threshold):
+    for index in checking(np.flatnonzero(departures > threshold)):
         nearby = departures[max(0, index - _NEIGHBOURS) : index + _NEIGHBOURS + 1]
         if departures[index] == nearby.max():
             peaks.append(int(index))
-    if len(peaks) > _MOST_SPIKES:
-        return []
+        if len(peaks) > _MOST_SPIKES:
+            return []
     return peaks

@@ -8,6 +8,7 @@ import numpy as np
 
 from abbe.errors import InputError
 from abbe.methods.shapes import SHAPES, Criterion
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits.cloud import Array, Cloud
 from abbe_geometry.fits.fitting import reference_of
 from abbe_geometry.form.findings import Finding, WideGap
@@ -44,6 +45,7 @@ def one_turn(trace: Trace) -> tuple[Array, Array, bool]:
     An angle may be off by a tenth of a step. A trace may close on its first angle, whose second
     reading is then left out.
     """
+    stop_if_abandoned()
     values, positions = trace.values, trace.positions
     if not len(positions):
         return values, equal_steps(positions, len(values)), True

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_geometry.fits.cloud import Array
 
 EVEN_WITHIN = 0.1
@@ -30,15 +31,19 @@ def resample(positions: Array, traces: Array, period: float | None = None) -> tu
     even = np.linspace(0, period or along[-1], len(along), endpoint=period is None)
     # Values that crowd together become one knot, at their mean.
     starts = [0]
-    for index, distance in enumerate(along):
+    for index, distance in checking(enumerate(along)):
         if distance - along[starts[-1]] > _CLOSEST * even[1]:
             starts.append(index)
     sizes = np.diff(starts, append=len(along))
     knots = np.add.reduceat(along, starts) / sizes
-    means = np.add.reduceat(traces, starts, axis=1) / sizes
-    if period is None:
-        spline = CubicSpline(knots, means, axis=1)
-    else:
-        closed = np.column_stack([means, means[:, 0]])
-        spline = CubicSpline(np.append(knots, knots[0] + period), closed, 1, "periodic")
-    return positions[0] + sense * even, spline(even)
+    resampled = np.empty(traces.shape)
+    for row, trace in enumerate(traces):
+        stop_if_abandoned()
+        means = np.add.reduceat(trace, starts) / sizes
+        if period is None:
+            spline = CubicSpline(knots, means)
+        else:
+            closed = np.append(knots, knots[0] + period)
+            spline = CubicSpline(closed, np.append(means, means[0]), bc_type="periodic")
+        resampled[row] = spline(even)
+    return positions[0] + sense * even, resampled

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from abbe.errors import InputError, within
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits.cloud import Array
 from abbe_geometry.fits.zones import linear_step
 from abbe_geometry.form.filters import FILTERS, lone_spikes
@@ -149,10 +150,9 @@ def _of_radii(turns: Array, angles: Array, is_even: bool, settings: Settings) ->
 def _at_equal_steps(turns: Array, angles: Array, settings: Settings) -> _Profile:
     """The limaçon is the harmonics 0 and 1: a = 2 Σ r cos θ/n and b = 2 Σ r sin θ/n."""
     count = len(angles)
-    spectra = np.fft.rfft(turns)
+    spectra = np.array([_spectrum(each) for each in turns])
     centre = 2 * np.array([np.cos(angles), np.sin(angles)]) @ turns[0] / count
-    spectra[:, :_LOWEST_HARMONIC] = 0
-    findings = _spikes(np.fft.irfft(spectra, count), angles)
+    findings = _spikes([_values(each, count) for each in spectra], angles)
     angles_rise = bool(angles[1] > angles[0])
     separated = separate(spectra, settings.separation, settings.indexing, angles_rise)
     findings += separated.findings
@@ -162,9 +162,9 @@ def _at_equal_steps(turns: Array, angles: Array, settings: Settings) -> _Profile
         findings += coarseness(count / settings.cutoff)
     spindle_deviations = None
     if separated.spindle is not None:
-        spindle_deviations = np.fft.irfft(separated.spindle * passed, count)
+        spindle_deviations = _values(separated.spindle * passed, count)
     return _Profile(
-        deviations=np.fft.irfft(separated.part * passed, count),
+        deviations=_values(separated.part * passed, count),
         angles=angles,
         centre=centre,
         harmonics=_amplitudes(separated.part, count),
@@ -184,9 +184,7 @@ def _at_unequal_steps(turns: Array, angles: Array, settings: Settings) -> _Profi
     if not (settings.cutoff or settings.separation or len(turns) > 1):
         harmonics = None
         if is_dense:
-            spectrum = np.fft.rfft(resampled[0])
-            spectrum[:_LOWEST_HARMONIC] = 0
-            harmonics = _amplitudes(spectrum, len(even))
+            harmonics = _amplitudes(_spectrum(resampled[0]), len(even))
         return _Profile(
             deviations=deviations[0],
             angles=angles,
@@ -211,6 +209,19 @@ def _at_unequal_steps(turns: Array, angles: Array, settings: Settings) -> _Profi
     return replace(profile, centre=centre + profile.centre, findings=findings)
 
 
+def _spectrum(values: Array) -> Spectrum:
+    """Of the form, without the size and the eccentricity."""
+    stop_if_abandoned()
+    spectrum = np.fft.rfft(values)
+    spectrum[:_LOWEST_HARMONIC] = 0
+    return spectrum
+
+
+def _values(spectrum: Spectrum, count: int) -> Array:
+    stop_if_abandoned()
+    return np.fft.irfft(spectrum, count)
+
+
 def _amplitudes(spectrum: Spectrum, count: int) -> Array:
     """2|X_k|/n. With an even n, the last harmonic has no mirror image and so no factor 2."""
     amplitudes: Array = 2 * np.abs(spectrum) / count
@@ -219,7 +230,7 @@ def _amplitudes(spectrum: Spectrum, count: int) -> Array:
     return amplitudes[: _HIGHEST_HARMONIC + 1]
 
 
-def _spikes(turns: Array, angles: Array) -> list[Finding]:
+def _spikes(turns: Array | list[Array], angles: Array) -> list[Finding]:
     spikes: list[Finding] = []
     for row, values in enumerate(turns):
         trace = row if len(turns) > 1 else None

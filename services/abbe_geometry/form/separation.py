@@ -6,10 +6,10 @@ from typing import assert_never
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import fdtri
 
 from abbe.errors import InputError
 from abbe.methods.shapes import Indexing, Separation
+from abbe.work import stop_if_abandoned
 from abbe_geometry.fits.cloud import Array
 from abbe_geometry.form.findings import Finding, IndexedOtherWay, NotReproduced, Unseparated
 
@@ -105,12 +105,15 @@ def _fits_the_other_way(
     This is an F test of those rows against all others but the spindle's. Noise need not be white,
     so the harmonics count by Satterthwaite's effective number, (Σ noise)²/Σ noise².
     """
+    from scipy.special import fdtri  # Slow to import, and seldom needed.
+
     count, columns = len(power), np.arange(power.shape[1])
     opposite_rows = -part_rows % count
     assumed, opposite = power[part_rows, columns], power[opposite_rows, columns]
     is_other = (np.arange(count)[:, None] != opposite_rows)[1:]
     noise = (power[1:] * is_other).sum(axis=0) / (count - 2)
     for band in _BANDS:
+        stop_if_abandoned()
         telling = (opposite_rows != part_rows) & (columns + 2 <= band)
         if opposite[telling].sum() <= times * assumed[telling].sum():
             continue
@@ -127,6 +130,8 @@ def _reproduces_the_traces(power: Array, part_rows: NDArray[np.int_]) -> bool:
 
     Noise spreads over all harmonics, so its level is their median. A form stands out in a few.
     """
+    from scipy.special import fdtri  # Slow to import, and seldom needed.
+
     count, columns = len(power), np.arange(power.shape[1])
     is_part = np.arange(count)[:, None] == part_rows
     part = (power * is_part)[1:].sum()

@@ -18,7 +18,7 @@ _AXIS = re.compile(r"[xyz](?![a-z])")
 
 
 def numbers_of(name: str, given: object, wanted: str) -> Array:
-    """`given` as finite floats, perhaps with no copy. `wanted` says in a refusal what it should be."""
+    """`given` as finite floats, not always a copy. `wanted` tells a refusal what it should be."""
     if hasattr(type(given), "magnitude") or hasattr(type(given), "unit"):
         raise InputError(name, "give plain numbers, with no unit attached")
     rows = given if isinstance(given, list | tuple) else [given]

@@ -25,6 +25,6 @@ def handlers(*, on_demand: bool = False) -> rpc.Handlers:
 
 
 def _fit(request: FitRequest) -> Fit:
-    from abbe_geometry.service.fitting import fit
+    from abbe_geometry.service.fitting import answer_fit
 
-    return fit(request)
+    return answer_fit(request)

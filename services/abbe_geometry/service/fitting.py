@@ -5,6 +5,7 @@ import numpy as np
 from abbe.errors import InputError
 from abbe.methods.shapes import CRITERION_TITLES, DEFAULT_FILTER, SHAPES, Criterion
 from abbe.schema.fit import Fit, FitInput, FitOptions, FitRequest, FormOptions
+from abbe.work import borrowed_memory, claim_memory
 from abbe_geometry.fits.cloud import Array
 from abbe_geometry.fits.fitting import fit_to
 from abbe_geometry.form.polar import equal_steps
@@ -14,6 +15,25 @@ from abbe_geometry.form.traces import Settings, Trace
 from abbe_geometry.service.wording import form_in_words, warning_of_trace, warnings_of_points
 
 _FORM_OF_TRACES = {"circle": roundness_of, "line": straightness_of}
+_POINT_BYTES = {2: 140, 3: 280}
+"""By the number of axes. A circle in space has two residuals for each point, and takes most."""
+_ZONE_BYTES = 270
+"""More for each point, which is two constraints of a linear programme."""
+_POSITION_BYTES = 480
+"""For each position along the traces: the work of a zone, a filter or a spline, and the reply."""
+_PLAIN_VALUE_BYTES, _VALUE_BYTES = 40, 72
+"""For each value of each trace: its copies and its spectrum; and also its position or circle."""
+_REPLY_BYTES = 80
+"""A number in its list, in the message and in that message's bytes."""
+_FEWER = "send fewer points"
+
+
+def answer_fit(request: FitInput) -> Fit:
+    """The service's call, whose reply stays in memory until it is sent."""
+    reply = fit(request)
+    count = len(reply.deviations) + len(reply.spindle_deviations) + len(reply.positions)
+    claim_memory(_REPLY_BYTES * count, "traces", _FEWER)
+    return reply
 
 
 def fit(request: FitInput) -> Fit:
@@ -23,9 +43,14 @@ def fit(request: FitInput) -> Fit:
         axes = [request.points.x, request.points.y]
         if request.points.z:
             axes.append(request.points.z)
-        reply = fit_points(request, np.array(axes))
+        each = _POINT_BYTES[len(axes)]
+        if request.criterion == "minimum_zone":
+            each += _ZONE_BYTES
+        with borrowed_memory(each * len(request.points.x), "points", _FEWER):
+            reply = fit_points(request, np.array(axes))
     else:
-        reply = _fit_traces(request)
+        with borrowed_memory(_memory_for_traces(request), "traces", _FEWER):
+            reply = _fit_traces(request)
     if isinstance(request, FitRequest):
         reply.warnings[:0] = request.warnings
     return reply
@@ -77,6 +102,14 @@ def settings_of(options: FormOptions) -> Settings:
         separation=options.separation,
         indexing=options.indexing,
     )
+
+
+def _memory_for_traces(request: FitInput) -> int:
+    size = _POSITION_BYTES * max(len(trace.values) for trace in request.traces)
+    for trace in request.traces:
+        is_plain = not (trace.radii or trace.positions)
+        size += len(trace.values) * (_PLAIN_VALUE_BYTES if is_plain else _VALUE_BYTES)
+    return size
 
 
 def _fit_traces(request: FitInput) -> Fit:

@@ -111,7 +111,7 @@ def _promising_directions(points: Array) -> list[Array]:
 
 @cache
 def _hemisphere() -> tuple[Array, Array]:
-    """Directions on a Fibonacci spiral, which covers it evenly, and two unit vectors across each."""
+    """Even directions, on a Fibonacci spiral, and two unit vectors across each."""
     heights = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
     turns = np.arange(_DIRECTIONS) * math.pi * (3 - math.sqrt(5))
     widths = np.sqrt(1 - heights**2)
@@ -135,4 +135,5 @@ def _misfits_of_circles(points: Array, planes: Array) -> Array:
     designs = np.zeros((len(planes), 3, 12))
     designs[:, :2, :3] = planes
     designs[:, 2, 3:] = squares / (2 * sizes[:, None])
-    return np.linalg.eigvalsh(designs @ np.cov(centred, pairs) @ designs.mT)[:, 0]
+    moments = designs @ np.cov(centred, pairs) @ designs.mT
+    return np.asarray(np.linalg.eigvalsh(moments)[:, 0], dtype=float)
