@@ -4,6 +4,8 @@ import base64
 import io
 import json
 import math
+import subprocess
+import sys
 import tracemalloc
 import zipfile
 from itertools import count
@@ -193,3 +195,21 @@ def test_a_certificate_that_is_named_too_often_is_refused():
     files.put_into({"equipment": entries})
     with pytest.raises(LimitError, match=r"previous\[0\].dcc: .* name fewer"):
         files.put_into({"equipment": entries, "previous": entries})
+
+
+def test_the_readers_load_no_library_of_spreadsheets_until_they_need_it():
+    modules = (
+        "uploads",
+        "tables.points.table",
+        "tables.budget.table",
+        "worksheets.writing.workbook",
+    )
+    code = "".join(
+        f"import abbe_gateway.{name}; " for name in (*modules, "worksheets.reading.worksheet")
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", f"{code}import sys; print(*sys.modules)"], text=True
+    )
+    loaded = set(output.split())
+    assert "abbe_gateway.files.workbook" in loaded
+    assert not {"scipy", "openpyxl", "xlrd", "xlsxwriter"} & loaded

@@ -167,10 +167,10 @@ def test_results_print_rounded():
 
 
 def test_the_library_loads_no_transport():
-    code = "import sys, abbe_geometry; print(*sys.modules)"
+    code = "import sys; from abbe_geometry import fit_shape, roundness; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numpy" in loaded
-    assert not {"grpc", "google.protobuf", "fastapi", "httpx"} & set(loaded)
+    assert not {"grpc", "google.protobuf", "fastapi", "httpx", "scipy"} & set(loaded)
 
 
 class Labelled:

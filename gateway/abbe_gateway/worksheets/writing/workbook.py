@@ -8,8 +8,6 @@ from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
-import xlsxwriter
-
 from abbe import limits
 from abbe.schema.equipment import Equipment
 from abbe.schema.geometry import ArtefactDescription
@@ -52,6 +50,8 @@ _FORMATS: dict[str, dict[str, Any]] = {
 
 def worksheet_file(artefact: ArtefactDescription, rule: str | None) -> bytes:
     """A worksheet for one artefact type, with two example gauges and this decision rule."""
+    import xlsxwriter  # Slow to import, and few requests need it.
+
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": f"Worksheet for {artefact.name}", "created": _CREATED})
