@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from abbe.errors import InputError, LimitError
 from abbe.tally import take
-from abbe.work import stop_if_abandoned
+from abbe.work import checking, stop_if_abandoned
 
 NAMESPACES = {"": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _ROOT = "{https://ptb.de/dcc}digitalCalibrationCertificate"
@@ -48,7 +48,7 @@ def parse_file(file: str) -> tuple[Element, str]:
         raise InputError("", f"it is <{tag_of(root)}>, and no Digital Calibration Certificate")
     level = [root]
     for _ in range(_DEEPEST):
-        level = [inner for outer in level for inner in outer]
+        level = [inner for outer in checking(level) for inner in outer]
     if level:
         raise LimitError("", f"it is nested past the limit of {_DEEPEST} levels")
     if isinstance(content, str):

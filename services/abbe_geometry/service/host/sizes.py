@@ -10,9 +10,10 @@ SCHEMA_OBJECT = 2200
 """With its fields, the set of those that are stated, its dump and its message."""
 _PLAIN_OBJECT = 600
 """A dict, and its message."""
-_LIST = 250
-_VALUE = 70
+_LIST = 150
+_VALUE = 80
 """Its places in lists or dicts, and the message of its own that it is in a measurement."""
+_DIGITS = 17
 _READING = 48
 """Eight bytes in each of two lists, in a message that grows by doubling, and twice on the wire."""
 _CHARACTER = 4
@@ -26,7 +27,10 @@ def size_of(data: object, each_object: int = SCHEMA_OBJECT) -> int:
     """
     text = to_json(data, exclude_none=True, serialize_unknown=True)
     containers = each_object * text.count(b"{") + _LIST * text.count(b"[")
-    return containers + _VALUE * text.count(b",") + _CHARACTER * len(text)
+    values = text.count(b",")
+    # A number takes the same, however many digits it has.
+    characters = max(len(text.translate(None, b"0123456789")), len(text) - _DIGITS * values)
+    return containers + _VALUE * values + _CHARACTER * characters
 
 
 def size_as_plain_data(data: object) -> int:
