@@ -36,6 +36,8 @@ _NUMBER = re.compile(
     rf"(?: ?(?P<unit>{_UNIT}))?",
     re.ASCII,
 )
+_BARE = re.compile(rf"-?\d{{1,{_LONGEST // 3}}}(?:\.\d{{1,{_LONGEST // 3}}})?", re.ASCII)
+"""Most cells are such a number, and need none of the other patterns."""
 _PLAIN = re.compile(r"-?\d+(?:\.(?:\d{1,2}|\d{4,}))?|-?0\.\d+", re.ASCII)
 # 1,234 and 1.234 are each either a decimal or a whole number with its thousands marked.
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -96,6 +98,8 @@ def is_censored(cell: Cell) -> bool:
 
 def is_number(cell: Cell) -> bool:
     """Whether it is a number with no unit."""
+    if isinstance(cell, str) and _BARE.fullmatch(cell):
+        return True
     parts = _parts(_cleaned(cell)) if isinstance(cell, str) else None
     return isinstance(cell, float) or bool(parts and not parts["unit"])
 
@@ -111,7 +115,7 @@ def looks_numeric(cell: Cell) -> bool:
 
 def has_uncertainty(cell: Cell) -> bool:
     """Whether it is written like 10.12(5) or 10.12 ± 0.10."""
-    if not (isinstance(cell, str) and looks_numeric(cell)):
+    if not isinstance(cell, str) or _BARE.fullmatch(cell) or not looks_numeric(cell):
         return False
     text = _OWN_COVERAGE.sub("", _cleaned(cell))
     return bool(_CONCISE.fullmatch(text) or _PLUS_MINUS.fullmatch(text))
@@ -127,6 +131,8 @@ class NumberReader:
             if isinstance(cell, str) and ("," in cell or "." not in marks):
                 marks.update(_decimal_marks(cell))
         self._marks = marks or {"," if delimiter == ";" else "."}
+        has_points = self._stated == "." or (not self._stated and self._marks == {"."})
+        self._plain = _BARE if has_points else _PLAIN
 
     def read(self, cell: Cell) -> Number:
         """ValueError says what is wrong with the cell."""
@@ -136,7 +142,7 @@ class NumberReader:
             return Number(cell.number, cell.unit, _step_of(cell.number))
         if not isinstance(cell, str):
             raise ValueError(f"{cell} is a date, not a number; a spreadsheet may have changed it")
-        if self._stated != "," and len(cell) < _LONGEST and _PLAIN.fullmatch(cell):
+        if self._stated != "," and len(cell) < _LONGEST and self._plain.fullmatch(cell):
             return Number(float(cell), "", 10.0 ** -len(cell.partition(".")[2]))
         if cell.startswith("#"):
             raise ValueError(f"{cell!r} is a spreadsheet's error, not a number; mend its formula")
@@ -154,7 +160,7 @@ class NumberReader:
 
     def read_stated(self, cell: Cell) -> Stated:
         """Also takes 10.12(5), 10.12 ± 0.10 and (10.12 ± 0.10) mm (k = 2)."""
-        if not isinstance(cell, str) or _PLAIN.fullmatch(cell) or not has_uncertainty(cell):
+        if not isinstance(cell, str) or not has_uncertainty(cell):
             return Stated(self.read(cell))
         text, k = _cleaned(cell), None
         if own := _OWN_COVERAGE.search(text):
