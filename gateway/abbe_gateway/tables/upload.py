@@ -1,7 +1,7 @@
 """A request as read from a file: how it was read, and the way back from a field to its cell."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -39,6 +39,7 @@ class Upload:
     sheet: str = ""
     """The one being read, if a workbook has several tables."""
     _left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _left_out_counts: Counter[str] = field(default_factory=Counter)
     _headers: set[tuple[tuple[str, str, str], ...]] = field(default_factory=set)
 
     @property
@@ -89,7 +90,9 @@ class Upload:
             row = RowLeftOut(row=line.number, label=name, reason=reason, sheet=self.sheet)
             self._shown.left_out.append(row)
         if warn:
-            self._left_out[reason].append(f"{line.number} ({name})")
+            self._left_out_counts[reason] += 1
+            if len(self._left_out[reason]) < _MOST_LISTED:
+                self._left_out[reason].append(f"{line.number} ({name})")
 
     def assume(self, sentence: str, *, warn: bool = False) -> None:
         if _add_once(self._shown.assumptions, sentence) and warn:
@@ -108,8 +111,11 @@ class Upload:
     def finish(self) -> None:
         """Warn of the rows that were left out, once for each reason."""
         for reason, rows in self._left_out.items():
-            self.warn_of(f"These rows were left out as {reason}", rows)
+            unlisted = self._left_out_counts[reason] - len(rows)
+            more = f" and {unlisted} more" if unlisted else ""
+            self.warn(f"These rows were left out as {reason}: {listed(rows)}{more}.")
         self._left_out.clear()
+        self._left_out_counts.clear()
         self._shown.left_out.sort(key=lambda each: (each.sheet, each.row))
 
     @contextmanager

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.blocks import Block
 from abbe_gateway.tables.cells.headings import Heading, heading
@@ -47,7 +48,7 @@ def read_notes(block: Block, layout: Layout, upload: Upload) -> Notes:
     """What the titles and the notes state, for columns whose headings do not."""
     columns = layout.views[0].columns
     units: dict[bool, set[str]] = {True: set(), False: set()}
-    for unit, subject in noted_units(block.notes):
+    for unit, subject in noted_units(checking(block.notes)):
         is_of_both = subject.says("uncertainty") and subject.says("value", "result", "deviation")
         units[subject.says("uncertainty") and not is_of_both].add(unit)
     unit, small = (min(units[key]) if len(units[key]) == 1 else "" for key in (False, True))
@@ -67,7 +68,7 @@ def read_notes(block: Block, layout: Layout, upload: Upload) -> Notes:
 def _noted_factor(block: Block, columns: Mapping[str, Column]) -> float | None:
     """The one coverage factor that is stated for the uncertainties."""
     stated = {}
-    for line in block.notes:
+    for line in checking(block.notes):
         said = _statement_in(line)
         is_about_them = said.says("uncertainty", "coverage") or not said.name or said.is_symbol("U")
         if said.coverage_factor and is_about_them and not _OF_EQUIVALENCE.search(said.text):
@@ -102,7 +103,7 @@ def _refuse_other_kinds(block: Block, layout: Layout, has_factor: bool, has_unit
     is_concise = column is value and not column.is_chosen
     is_standard = is_concise or (column.role == STANDARD and _is_bare(column))
     is_absolute = not (has_unit or column.heading.unit or is_relative(column.heading))
-    for line in block.notes:
+    for line in checking(block.notes):
         said = heading(text_of(line))
         if not said.says("uncertainty") or _is_of_the_evaluation(said):
             continue
@@ -141,8 +142,8 @@ def refuse_unused_columns(block: Block, layout: Layout, found: Sequence[Found]) 
     lines = list({each.line.number: each.line for each in found}.values())
     standard = layout.views[0].columns.get(STANDARD)
     for column in (each for each in layout.columns if not each.role):
-        said, cells = column.heading, {column.label_in(line) for line in lines}
-        filled = {cell for cell in cells if not is_nothing(cell)}
+        said, cells = column.heading, {column.label_in(line) for line in checking(lines)}
+        filled = {cell for cell in checking(cells) if not is_nothing(cell)}
         if not filled:
             continue
         if not roles & {"include", "exclude"}:
@@ -172,7 +173,7 @@ def _refuse_flags(header: Line, column: Column, lines: Sequence[Line], cells: se
             "this heading is not understood, and the column may say which results count; "
             + column.option("include", "exclude"),
         )
-    remarks = set(filter(speaks_of_exclusion, cells))
+    remarks = set(filter(speaks_of_exclusion, checking(cells)))
     for line in lines if remarks else ():
         if (remark := column.label_in(line)) in remarks:
             line.refuse(
@@ -184,7 +185,7 @@ def _refuse_flags(header: Line, column: Column, lines: Sequence[Line], cells: se
 
 def _refuse_marks_of_limits(column: Column, found: Sequence[Found]) -> None:
     """A < or a <LOQ beside a number makes it a limit, which is not to be scored as a result."""
-    for each in found:
+    for each in checking(found):
         if each.has_uncertainty or "censored" in each.result:
             continue
         mark = column.label_in(each.line)
@@ -219,7 +220,7 @@ def _refuse_constant_values(header: Line, layout: Layout, found: Sequence[Found]
 
 def refuse_hidden_measurands(part: Part, upload: Upload) -> None:
     """Most laboratories twice or more in one measurand: something unread may tell several apart."""
-    for group in by_measurand(part.found).values():
+    for group in checking(by_measurand(part.found).values()):
         counts = Counter((each.result["lab"], each.result.get("loop")) for each in group)
         repeated = [lab for (lab, _), count in counts.items() if count > 1]
         if len(repeated) < 2 or 2 * len(repeated) <= len(counts):
@@ -234,6 +235,7 @@ def refuse_hidden_measurands(part: Part, upload: Upload) -> None:
             for column in part.layout.columns:
                 if column.role or column.heading.says("date"):
                     continue
+                stop_if_abandoned()
                 differs = column.label_in(first.line) != column.label_in(again.line)
                 labels = {column.label_in(each.line) for each in group}
                 if differs and len(labels) <= max(counts.values()):
@@ -258,8 +260,8 @@ def check_lacking_uncertainties(found: Sequence[Found], is_test: bool, upload: U
         "No column gives an uncertainty, so the table was taken as a proficiency test.",
         warn=not is_test,
     )
-    labels = {each.result.get(role, ""): each for each in found for role in LABELS}
-    for text, each in () if is_test else labels.items():
+    labels = {each.result.get(role, ""): each for each in checking(found) for role in LABELS}
+    for text, each in () if is_test else checking(labels.items()):
         if text in ("u", "U") or heading(text).says("uncertainty"):
             with upload.on_sheet(each.sheet):
                 each.line.refuse(
@@ -272,7 +274,7 @@ def check_lacking_uncertainties(found: Sequence[Found], is_test: bool, upload: U
 def warn_of_split_measurands(groups: Groups, upload: Upload) -> None:
     """10 and 10.0, or Ring with a full stop and without, may be one measurand typed in two ways."""
     first_by_spelling: dict[tuple[str, ...], tuple[str, str]] = {}
-    for measurand, group in groups.items():
+    for measurand, group in checking(groups.items()):
         spelling = tuple(_NEEDLESS_ENDING.sub("", name) for name in measurand)
         first = first_by_spelling.setdefault(spelling, measurand)
         labs = {each.result["lab"] for each in group}

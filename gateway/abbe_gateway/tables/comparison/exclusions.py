@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from abbe.work import checking
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.comparison.rows import Found
 from abbe_gateway.tables.notes import text_of
@@ -30,14 +31,14 @@ def check_exclusions(
     notes: Sequence[Line], found: Sequence[Found], kept: set[int], upload: Upload
 ) -> None:
     """Refuse an included result that its label or a note keeps out. Warn of any other such note."""
-    counted = [each for each in found if _counts_by_default(each, kept)]
-    for each in counted:
+    counted = [each for each in checking(found) if _counts_by_default(each, kept)]
+    for each in checking(counted):
         if speaks_of_exclusion(lab := each.result["lab"]):
             row = each.line.number
             each.line.refuse(
                 "", f"{lab!r} may be kept out; {_ADD_A_COLUMN}, or set keep_rows to {row}"
             )
-    of_exclusion = [note for note in notes if speaks_of_exclusion(text_of(note))]
+    of_exclusion = [note for note in checking(notes) if speaks_of_exclusion(text_of(note))]
     for note in of_exclusion[:_MOST_NOTES]:
         if meant := _result_meant_by(note, counted):
             note.refuse(
@@ -45,7 +46,7 @@ def check_exclusions(
                 f"this note may keep {meant.result['lab']!r} out; {_ADD_A_COLUMN}, or set the "
                 f"option skip_rows to {note.number} if it counts",
             )
-    for note in of_exclusion:
+    for note in checking(of_exclusion):
         upload.warn(
             f"Row {note.number} speaks of results that are left out. A note is not read; keep "
             "them out with a column include."
@@ -53,7 +54,7 @@ def check_exclusions(
 
 
 def _counts_by_default(each: Found, kept: set[int]) -> bool:
-    has_a_flag = bool(each.view.columns.keys() & {"include", "exclude"})
+    has_a_flag = "include" in each.view.columns or "exclude" in each.view.columns
     return not (has_a_flag or each.line.number in kept)
 
 
@@ -62,7 +63,7 @@ def _result_meant_by(note: Line, found: Sequence[Found]) -> Found | None:
     text = text_of(note)
     mark = _FOOTNOTE_MARK.match(text)
     words = {word for word in re.findall(r"\w+", text) if not word.isdecimal()}
-    for each in found:
+    for each in checking(found):
         lab, value = each.result["lab"], each.view.columns["value"].label_in(each.line)
         has_the_mark = mark and (lab.endswith(mark[0]) or value.endswith(mark[0]))
         is_named = len(lab) >= _SHORTEST_NAME and lab in words

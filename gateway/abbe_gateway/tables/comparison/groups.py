@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
 from abbe_gateway.tables.cells.headings import Heading, heading
 from abbe_gateway.tables.cells.numbers import has_uncertainty, is_nothing
@@ -68,7 +69,7 @@ def _is_whole(group: Group, rows: Sequence[Line]) -> bool:
 
 def holds_both(column: Column, rows: Sequence[Line]) -> bool:
     """Whether its cells have the uncertainty beside the value."""
-    return any(has_uncertainty(row.cell(column.position)) for row in rows)
+    return any(has_uncertainty(row.cell(column.position)) for row in checking(rows))
 
 
 def _under_names(

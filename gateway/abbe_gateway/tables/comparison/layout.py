@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from abbe.work import checking
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.blocks import SAMPLE, Block, Kind
 from abbe_gateway.tables.cells.numbers import looks_numeric
@@ -179,7 +180,7 @@ def _settle_doubtful_labels(columns: Sequence[Column], rows: Sequence[Line], is_
 def _distinct(rows: Sequence[Line], columns: Sequence[Column]) -> int:
     """How many rows differ in these columns. An empty cell counts as the one above it."""
     above, keys = [""] * len(columns), set()
-    for row in rows:
+    for row in checking(rows):
         above = [each.label_in(row) or old for each, old in zip(columns, above, strict=True)]
         keys.add(tuple(above))
     return len(keys)

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.tables.cells.headings import heading
 from abbe_gateway.tables.cells.numbers import Number, NumberReader
 from abbe_gateway.tables.comparison.labels import Sort, sort_of_laboratory
@@ -33,7 +34,7 @@ class Mean(NamedTuple):
 
 def by_measurand(found: Sequence[Found]) -> Groups:
     groups: Groups = defaultdict(list)
-    for each in found:
+    for each in checking(found):
         groups[each.measurand].append(each)
     return groups
 
@@ -120,17 +121,18 @@ def without_means(
     )
     matches: dict[str, list[_Match]] = defaultdict(list)
     for group in groups.values():
+        stop_if_abandoned()
         if match := _mean_among(group, kept, names):
             matches[match.suspect.result["lab"]].append(match)
     means = {id(match.suspect) for match in matches.pop("", [])}
     # A laboratory that is at the mean in only some of its measurands is so by chance.
     labels = {
         lab
-        for lab, matched in matches.items()
+        for lab, matched in checking(matches.items())
         if 2 * len(matched) > appearances[lab] and _is_a_mean(lab, matched, groups, upload)
     }
     results = []
-    for each in found:
+    for each in checking(found):
         if id(each) in means or each.result["lab"] in labels or _is_called_one(each, kept, names):
             with upload.on_sheet(each.sheet):
                 upload.leave_out(each.line, SUMMARY, each.result["lab"])
@@ -151,7 +153,7 @@ def _mean_among(group: Sequence[Found], kept: set[int], names: set[str]) -> _Mat
     """A mean stands last or first, or is called a reference."""
     references = [
         n
-        for n, each in enumerate(group)
+        for n, each in enumerate(checking(group))
         if sort_of_laboratory(each.result["lab"]) == Sort.REFERENCE
     ]
     for place in dict.fromkeys([*references[:1], len(group) - 1, 0]):
@@ -220,6 +222,7 @@ def check_means(summaries: Sequence[Summary], groups: Groups, upload: Upload) ->
     """A row that is called the mean should be that of the results above it."""
     checked = set()
     for row in summaries:
+        stop_if_abandoned()
         said, measurand = heading(row.label), row.after.measurand
         is_mean = said.says("mean") or said.is_symbol("x̄.*")
         is_reference = said.says("reference", "assigned") or said.is_symbol("xref")
@@ -243,7 +246,9 @@ def _is_a_centre(printed: Number, group: Sequence[Found]) -> bool:
     """Rounded uncertainties move a weighted mean by a small part of the results' spread."""
     values = [each.result["value"] for each in group]
     steps = (
-        number.step for each in group if (number := each.reader.figures_if_clear(each.line)[0])
+        number.step
+        for each in checking(group)
+        if (number := each.reader.figures_if_clear(each.line)[0])
     )
     allowed = printed.step + max(steps, default=0) / 2 + 0.02 * (max(values) - min(values))
     centres = [*(mean.value for mean in _means(group)), statistics.median(values)]
@@ -253,12 +258,12 @@ def _is_a_centre(printed: Number, group: Sequence[Found]) -> bool:
 def check_en(groups: Groups, numbers: NumberReader, upload: Upload) -> None:
     """En that are all half or twice what the results give tell of a wrong coverage factor."""
     ratios, column = [], None
-    for group in groups.values():
+    for group in checking(groups.values()):
         has_one_unit = not group[0].result.get("uncertainty_unit")
         if not ("en" in group[0].view.columns and has_one_unit and _is_usable(group)):
             continue
         mean = _weighted_mean([e for e in group if e.result.get("include", True)] or group)
-        for each in group:
+        for each in checking(group):
             column = each.view.columns.get("en")
             printed = numbers.read_if_clear(each.line.cell(column.position)) if column else None
             variance = _standard(each) ** 2 - mean.uncertainties[0] ** 2

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from abbe.errors import InputError
+from abbe.work import checking
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.blocks import Block
 from abbe_gateway.tables.cells.headings import heading
@@ -55,7 +56,7 @@ def parts_of(block: Block, layout: Layout, found: list[Found], sheet: str) -> li
         return [Part(block, layout, found, titles, start)]
     parts: list[Part] = []
     labs = {each.result["lab"] for each in found}
-    for line, results in sections:
+    for line, results in checking(sections):
         if line is None:
             parts.append(Part(block, layout, results, titles, start))
         elif parts and text_of(line) in labs:  # It is a laboratory with no result here.
@@ -88,7 +89,10 @@ def _are_parts(sections: Sequence[tuple[Line | None, list[Found]]], layout: Layo
 
 def _repeat_a_result(tables: Sequence[list[Found]]) -> bool:
     """Whether two of these have one laboratory for one measurand."""
-    keys = [{(each.measurand, each.result["lab"]) for each in table} for table in tables]
+    keys = [
+        {(each.measurand, each.result["lab"]) for each in checking(table)}
+        for table in checking(tables)
+    ]
     return sum(map(len, keys)) > len(set().union(*keys))
 
 
@@ -118,11 +122,11 @@ def name_parts(parts: Sequence[Part], upload: Upload) -> set[int]:
         upload.assume("The tables were taken as parts of one, since no result is in two of them.")
         return set()
     names = _distinct_titles(parts)
-    say_laboratory = all(heading(name).says("lab") for name in names)
+    say_laboratory = all(heading(name).says("lab") for name in checking(names))
     if role == "lab" and any(map(sounds_measured, names)) and not say_laboratory:
         _refuse(parts[0], parts, "no column names the laboratory, and its title does not seem to")
     _refuse_copies(parts)
-    for part, name in zip(parts, names, strict=True):
+    for part, name in zip(checking(parts), names, strict=True):
         for each in part.found:
             each.result[role] = name
         if role == "measurand" and (unit := heading(name).unit):
@@ -158,14 +162,15 @@ def _role_of_titles(parts: Sequence[Part]) -> str:
 
 
 def _distinct_titles(parts: Sequence[Part]) -> list[str]:
-    for depth in range(max(len(part.titles) for part in parts)):
+    for depth in checking(range(max(len(part.titles) for part in parts))):
         names = [part.titles[depth] if depth < len(part.titles) else "" for part in parts]
         if all(names) and len(set(names)) == len(names):
             return names
     names = [", ".join(reversed(part.titles[:2])) for part in parts]
     if not all(names) or len(set(names)) < len(names):
+        counts = Counter(names)
         unnamed = next(
-            p for p, name in zip(parts, names, strict=True) if not name or names.count(name) > 1
+            p for p, name in zip(parts, names, strict=True) if not name or counts[name] > 1
         )
         _refuse(unnamed, parts, "it has no title of its own that says what it is of")
     return names
@@ -176,7 +181,7 @@ def _refuse_copies(parts: Sequence[Part]) -> None:
     sheets = {part.block.grid.name for part in parts}
     seen = Counter(
         (each.measurand, each.result["lab"], each.result.get("value", id(each)))
-        for part in parts
+        for part in checking(parts)
         for each in part.found
     )
     copies = sum(count > 1 for count in seen.values())

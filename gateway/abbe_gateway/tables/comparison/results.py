@@ -57,6 +57,7 @@ class ResultReader:
         self._value = view.columns["value"]
         self._uncertainties = [view.columns[role] for role in UNCERTAINTIES if role in view.columns]
         self._values = view.replicates or [self._value]
+        self._positions = [each.position for each in (*self._values, *self._uncertainties)]
         self.states_none = not self._uncertainties and not holds_both(self._value, block.rows)
         """Whether the table has no uncertainties at all."""
         self._may_lack_one = is_test or self.states_none
@@ -68,7 +69,7 @@ class ResultReader:
         ]
 
     def is_empty(self, line: Line) -> bool:
-        return all(is_nothing(line.cell(c.position)) for c in (*self._values, *self._uncertainties))
+        return all(map(is_nothing, map(line.cell, self._positions)))
 
     def is_whole_without_uncertainty(self, line: Line) -> bool:
         """Whether it has a value, where that is enough for a result."""
@@ -130,11 +131,14 @@ class ResultReader:
         units = [each.heading.unit for each in filled] + [each.value.unit for each in stated]
         unit = self._value.unit_in(line, *units, text_in(line, self._columns, "unit"))
         unit = unit or heading(result.get("measurand", "")).unit or self._notes.unit
-        result |= as_result(self.figures_in(line))
+        has_limits = len(stated) < len(filled)
+        result |= as_result(
+            self.figures_in(line) if has_limits else [each.value.value for each in stated]
+        )
         if unit:
             result["unit"] = unit
         small = ""
-        if len(stated) == len(filled) and not self._lacks_uncertainty(line, stated):
+        if not has_limits and not self._lacks_uncertainty(line, stated):
             small = self._uncertainty.read(line, stated, unit, result)
         for role in self._small:
             self._add_number(line, role, small or unit, result)

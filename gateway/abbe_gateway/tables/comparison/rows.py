@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from abbe.work import stop_if_abandoned
 from abbe_gateway.files.grid import Line
 from abbe_gateway.tables.blocks import Block
 from abbe_gateway.tables.cells.headings import Heading, heading
@@ -76,6 +77,7 @@ class RowReader:
         """`kept` are rows, and `names` laboratories, that the request says are results."""
         self._block, self._kept, self._names, self._upload = block, kept, names, upload
         self._views = list(zip(layout.views, readers, strict=True))
+        self._state_none = all(reader.states_none for reader in readers)
         first = layout.views[0].columns
         self._labels: dict[str, Column] = {
             role: first[role] for role in ("artefact", "measurand", "lab", "loop") if role in first
@@ -92,6 +94,7 @@ class RowReader:
 
     def read(self) -> Iterator[Found]:
         for line in self._block.rows:
+            stop_if_abandoned()
             labels = {role: column.label_in(line) for role, column in self._labels.items()}
             if line.number in self._kept or not self._is_no_result(line, labels):
                 self._fill_down(line, labels)
@@ -122,9 +125,11 @@ class RowReader:
 
     def _take_setting(self, line: Line, labels: dict[str, str]) -> bool:
         """Whether it is one. Beside uncertainties, such a row is the result of some evaluation."""
+        if not self._state_none:
+            return False
         said = heading(labels.get("lab", ""))
         role = setting_of(said)
-        if not role or said.text in self._names or not all(r.states_none for _, r in self._views):
+        if not role or said.text in self._names:
             return False
         named = {each: labels[each] for each in ("artefact", "measurand") if labels.get(each)}
         self.settings.append(SettingRow(line, said, role, named, self._section))

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from abbe.errors import InputError
+from abbe.work import borrowed_memory, checking, claim_memory, stop_if_abandoned
 from abbe_gateway.files.grid import Grid, Line
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.tables.blocks import Block, find_blocks, is_ditto, may_be_a_unit
 from abbe_gateway.tables.cells.dates import DateReader
 from abbe_gateway.tables.cells.numbers import NumberReader, is_nothing
 from abbe_gateway.tables.columns import Choices, Column
-from abbe_gateway.tables.comparison import doubts, means
+from abbe_gateway.tables.comparison import doubts, footprint, means
 from abbe_gateway.tables.comparison.exclusions import check_exclusions
 from abbe_gateway.tables.comparison.layout import (
     KIND,
@@ -29,6 +30,7 @@ from abbe_gateway.tables.comparison.rows import EMPTY, RowReader, Summary
 from abbe_gateway.tables.upload import Origin, Upload
 
 _NUMERIC = ("value", REPLICATE, "assigned_value", "coverage_factor", "dof", *UNCERTAINTIES, *SMALL)
+_SPLIT = "split the table"
 
 
 def read_comparison(
@@ -41,9 +43,22 @@ def read_comparison(
         kind = OF_A_TEST
     blocks = find_blocks(grids, kind, choices, options, upload)
     tables = _Tables(options, upload, request, len({block.grid.name for block in blocks}) > 1)
-    layouts = [tables.layout(block, choices) for block in blocks]
-    choices.refuse_unused(layouts[0].columns)
-    numbers = NumberReader(
+    with borrowed_memory(footprint.of_layouts(blocks), mend=_SPLIT):
+        layouts = [tables.layout(block, choices) for block in blocks]
+        choices.refuse_unused(layouts[0].columns)
+        kept, working = footprint.of_results(blocks, layouts)
+        claim_memory(kept, mend=_SPLIT)
+        with borrowed_memory(working, mend=_SPLIT):
+            numbers = _number_reader(blocks, layouts, options)
+            for block, layout in zip(blocks, layouts, strict=True):
+                tables.read(block, layout, numbers)
+            tables.finish(numbers)
+
+
+def _number_reader(
+    blocks: list[Block], layouts: list[Layout], options: FileOptions
+) -> NumberReader:
+    return NumberReader(
         (
             row.cell(column.position)
             for block, layout in zip(blocks, layouts, strict=True)
@@ -54,9 +69,6 @@ def read_comparison(
         blocks[0].grid.delimiter,
         options.decimal,
     )
-    for block, layout in zip(blocks, layouts, strict=True):
-        tables.read(block, layout, numbers)
-    tables.finish(numbers)
 
 
 def _state_uncertainties(grids: list[Grid], choices: Choices, options: FileOptions) -> bool:
@@ -87,6 +99,7 @@ class _Tables:
         return block.grid.name if self._has_sheets else ""
 
     def layout(self, block: Block, choices: Choices) -> Layout:
+        stop_if_abandoned()
         shown: list[Column] = []
         with self._upload.on_sheet(self._sheet(block)):
             try:
@@ -106,7 +119,7 @@ class _Tables:
                 cells = [line.cell(column.position) for line in block.rows]
                 dates = DateReader(cells, self._options.date_order)
                 try:
-                    for cell in cells:
+                    for cell in checking(cells):
                         if not is_nothing(cell):
                             dates.read(cell)
                 except ValueError:
@@ -117,7 +130,8 @@ class _Tables:
         upload, sheet = self._upload, self._sheet(block)
         dated = [each.position for each in layout.columns if each.role == "date"]
         dates = DateReader(
-            (row.cell(place) for row in block.rows for place in dated), self._options.date_order
+            (row.cell(place) for row in block.rows for place in dated),
+            self._options.date_order,
         )
         with upload.on_sheet(sheet):
             notes = doubts.read_notes(block, layout, upload)
@@ -148,7 +162,7 @@ class _Tables:
         titles = name_parts(self._parts, upload)
         for part in () if self._has_repeats else self._parts:
             doubts.refuse_hidden_measurands(part, upload)
-        for sheet, line in self._texts:
+        for sheet, line in checking(self._texts):
             with upload.on_sheet(sheet):
                 is_title = line.number in titles
                 upload.leave_out(line, "a title" if is_title else EMPTY, warn=not is_title)
@@ -164,12 +178,13 @@ class _Tables:
         upload.data["results"] = [each.result for each in found]
         upload.origins = [
             Origin(each.line.number, each.result["lab"], each.view.columns, each.sheet)
-            for each in found
+            for each in checking(found)
         ]
 
 
 def _resolve_dittos(block: Block, layout: Layout) -> None:
     for column in (each for each in layout.columns if each.role):
+        stop_if_abandoned()
         is_unit = column.role in ("unit", "uncertainty_unit")
         if not (is_unit and _may_hold_primes([column.label_in(row) for row in block.rows])):
             block.resolve_dittos([column.position])

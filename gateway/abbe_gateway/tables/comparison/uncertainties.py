@@ -50,6 +50,11 @@ class UncertaintyReader:
         self._columns, self._numbers, self._notes, self._upload = columns, numbers, notes, upload
         self._value = columns["value"]
         self._uncertainties = [columns[role] for role in UNCERTAINTIES if role in columns]
+        self._headed_relative = {
+            each.position
+            for each in (self._value, *self._uncertainties)
+            if is_relative(each.heading)
+        }
 
     def read(self, line: Line, stated: list[Stated], unit: str, result: dict[str, Any]) -> str:
         """Add it to the result. Gives the unit of the row's uncertainties, if not the value's."""
@@ -172,7 +177,9 @@ class UncertaintyReader:
 
     def _is_relative(self, line: Line, column: Column, small: str, unit: str) -> bool:
         is_fraction = small in FRACTIONS and not same_unit(small, unit)
-        says_so = is_relative(column.heading)
+        says_so = column.position in self._headed_relative
+        if not (says_so or is_fraction):
+            return False
         may_be_of_a_radius = self._value.heading.is_symbol("ri?") and not column.heading.says(
             "relative"
         )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.tables.blocks import Block
 from abbe_gateway.tables.cells.headings import heading
 from abbe_gateway.tables.comparison.proficiency.roles import setting_of
@@ -17,17 +18,31 @@ _CLAUSES = re.compile(r"[;,]\s")
 
 def take_settings(rows: Sequence[SettingRow], found: Sequence[Found], upload: Upload) -> None:
     """Give each figure in these rows to the measurand of its column, as a column of it would."""
+    by_labels: dict[tuple[str, ...], dict[tuple[str, ...], list[Found]]] = {}
     for row in rows:
-        for each in _one_of_each_measurand(row, found):
+        stop_if_abandoned()
+        roles = tuple(row.labels)
+        if roles not in by_labels:
+            by_labels[roles] = _by_labels(roles, found)
+        named = by_labels[roles].get(tuple(row.labels.values()), [])
+        for each in _one_of_each_measurand(row, named):
             number = each.reader.setting_in(row.line, row.heading.unit, each.result.get("unit", ""))
             if number is not None and each.result.setdefault(row.role, number) != number:
                 row.line.refuse("", f"another row or a column gives another {row.role}; remove one")
         upload.assume(f"Row {row.line.number} ({row.heading.text}) was taken as the {row.role}.")
 
 
-def _one_of_each_measurand(row: SettingRow, found: Sequence[Found]) -> list[Found]:
+def _by_labels(
+    roles: tuple[str, ...], found: Sequence[Found]
+) -> dict[tuple[str, ...], list[Found]]:
+    groups: dict[tuple[str, ...], list[Found]] = {}
+    for each in checking(found):
+        groups.setdefault(tuple(each.result.get(role, "") for role in roles), []).append(each)
+    return groups
+
+
+def _one_of_each_measurand(row: SettingRow, named: Sequence[Found]) -> list[Found]:
     """The first result that the row is about, in each column of values."""
-    named = [each for each in found if row.labels.items() <= each.result.items()]
     results = [each for each in named if each.section is row.section] or named
     firsts: dict[int, Found] = {}
     is_clear = bool(results)
@@ -51,7 +66,7 @@ def refuse_noted_settings(block: Block, found: Sequence[Found], request: Mapping
     given = {*request, *(field for each in found for field in each.result)}
     if given & {"estimator", "reference_lab"} and "assigned_value" not in given:
         given |= {"assigned_value", "assigned_uncertainty"}
-    for line in block.notes:
+    for line in checking(block.notes):
         for clause in _CLAUSES.split(text_of(line)[:500]):
             stated = _STATEMENT.match(clause)
             role = setting_of(heading(stated[1])) if stated else ""
