@@ -1,7 +1,7 @@
 """The calls that the services offer, each with its schemas, for servers and clients alike."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
@@ -11,8 +11,10 @@ from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 from pydantic import BaseModel
 
+from abbe import limits
 from abbe.errors import AbbeError, ServiceError
 from abbe.schema import calibration, conformity, fit, geometry, reporting, statistics, uncertainty
+from abbe.transport.long_lists import LongList, merged
 from abbe.transport.wire import from_message, refuse_unknown_fields, to_message
 from abbe.v1 import geometry_pb2, reporting_pb2, statistics_pb2, uncertainty_pb2
 
@@ -27,8 +29,8 @@ _HEAVY_BYTES = 20_000
 
 Request = TypeVar("Request", bound=BaseModel)
 Reply = TypeVar("Reply", bound=BaseModel)
-Handler = Callable[[Any], BaseModel]
-"""Takes the checked request."""
+Handler = Callable[[Any], BaseModel | Iterator[BaseModel]]
+"""Takes the checked request. It may give a long reply in parts, whose lists are joined."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Call(Generic[Request, Reply]):
     name: str
     request: type[Request]
     reply: type[Reply]
+    long_list: LongList | None = None
 
     @cached_property
     def descriptor(self) -> MethodDescriptor:
@@ -67,8 +70,11 @@ class Call(Generic[Request, Reply]):
         """Check a request and run its handler. An unforeseen fault is logged, not passed on."""
         try:
             refuse_unknown_fields(message)
-            reply = handler(from_message(self.request, message))
-            return to_message(self.reply_message, reply)
+            read = self.long_list.from_message if self.long_list else from_message
+            reply = handler(read(self.request, message))
+            if isinstance(reply, BaseModel):
+                return to_message(self.reply_message, reply)
+            return merged(self.reply_message, reply)
         except AbbeError:
             raise
         except Exception as error:
@@ -98,7 +104,10 @@ ASSESS_RISKS = Call("uncertainty", "AssessRisks", conformity.RiskRequest, confor
 FIT_CAPABILITY = Call(
     "uncertainty", "FitCapability", uncertainty.CapabilityRequest, uncertainty.CapabilityFit
 )
-COMPARE = Call("statistics", "Compare", statistics.ComparisonRequest, statistics.Comparison)
+RESULTS = LongList("results", limits.RESULTS)
+COMPARE = Call(
+    "statistics", "Compare", statistics.ComparisonRequest, statistics.Comparison, RESULTS
+)
 RENDER_CERTIFICATE = Call(
     "reporting", "RenderCertificate", uncertainty.Evaluation, reporting.Document
 )

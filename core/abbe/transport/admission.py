@@ -49,7 +49,9 @@ class Admission:
                 if size < _SMALL_BYTES:
                     claim_memory(_SMALL_CHECKED * size)
                 else:
-                    claim_memory(footprint.of_message(message) + _TEXTS * size - claim.held)
+                    long_list = call.long_list.name if call.long_list else ""
+                    checked = footprint.of_message(message, long_list)
+                    claim_memory(checked + _TEXTS * size - claim.held)
                 return call.answer(handler, message).SerializeToString()
 
     def _receive(

@@ -22,6 +22,10 @@ _CHARACTER = 8
 """Up to four bytes in Python, and the copies in the message and on the wire."""
 _STRUCT_PARTS = "google.protobuf."
 _STRUCT_PART = 200
+_ROOM = 12
+"""A message has room for every field, set or not: 8 bytes, or 16 for a text."""
+_RECORD = 150
+"""What stands in for the schema object of an item of a long list."""
 
 
 def of_data(data: object) -> int:
@@ -42,7 +46,7 @@ def of_data(data: object) -> int:
     return size
 
 
-def of_message(message: Message) -> int:
+def of_message(message: Message, long_list: str = "") -> int:
     """What a message and its schema objects take, but for its texts and files."""
     size = _own_size(message.DESCRIPTOR)
     for field, value in message.ListFields():
@@ -51,6 +55,8 @@ def of_message(message: Message) -> int:
             size += _ITEM * len(value) if field.is_repeated else 0
         elif not field.is_repeated:
             size += of_message(value)
+        elif field.name == long_list:
+            size += (of_item(inner) + _RECORD) * len(value)
         elif inner.GetOptions().map_entry:
             size += sum(map(of_message, value.values()))
         elif _is_flat(inner):
@@ -59,6 +65,11 @@ def of_message(message: Message) -> int:
             stop_if_abandoned()
             size += sum(map(of_message, value))
     return size
+
+
+def of_item(descriptor: Descriptor) -> int:
+    """What an item of a message's list takes by itself, but for its texts and lists."""
+    return _ROOM * len(descriptor.fields)
 
 
 @cache

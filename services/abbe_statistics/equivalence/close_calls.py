@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from abbe.methods.consistency import COVERAGE_FACTOR
+from abbe.work import stop_if_abandoned
 from abbe_statistics.equivalence.degrees import Degree
 from abbe_statistics.exclusion.consistency import Check, Margin
 from abbe_statistics.exclusion.rules import MODULES
@@ -20,6 +21,7 @@ def close_margin(check: Check, roundings: Array) -> Margin | None:
     `roundings` has a row for each result: how far its x and its u may be off, in their unit.
     With g = V⁻¹d, the sum dᵀV⁻¹d changes by 2g for each x, and by −2g(Vg)/u for each u.
     """
+    stop_if_abandoned()
     votes, used = check.votes, check.used
     margin = MODULES[votes.rule.name].margin(check)
     if margin is None:

@@ -17,6 +17,7 @@ from scipy.special import chdtrc
 
 from abbe.errors import InputError
 from abbe.methods.consistency import ROUNDING
+from abbe.work import stop_if_abandoned
 from abbe_statistics.equivalence.degrees import Degree, degrees
 from abbe_statistics.fitting.least_squares import (
     Array,
@@ -77,6 +78,7 @@ def link(
     transform[count:, count:] *= -1
     transform[np.arange(count, len(transform)), indices] = 1
     joint = _joint_covariance(data, indices, earlier, weights, reference**2)
+    stop_if_abandoned()
     joint[:count, :count] += instability_variance * np.eye(count)
     observations = Observations(
         transform @ np.concatenate([data.observations.values, deviations]),
@@ -113,6 +115,7 @@ def _joint_covariance(
         raise InputError(
             "repeat_correlation", "it is too high for the other correlations; lower it"
         )
+    stop_if_abandoned()
     transform = np.eye(len(covariance))
     transform[count:, count:] -= weights
     joint: Array = transform @ covariance @ transform.T

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from abbe.methods.estimators import ESTIMATORS, Estimator
+from abbe.work import stop_if_abandoned
 from abbe_statistics.fitting.least_squares import Array, Fit, Mask, Observations, least_squares
 from abbe_statistics.fitting.simulation import Simulation
 from abbe_statistics.records import load_modules
@@ -39,6 +40,7 @@ def estimate(votes: Votes, used: Mask) -> Fit:
     The instability adds u_s² to each u²(d) and leaves the reference value alone. Where u²(d) has
     a τ² in it, that has taken up the instability too, so only what u_s² has beyond τ² is added.
     """
+    stop_if_abandoned()
     estimator = votes.estimator
     fit = MODULES[estimator.name].fit(votes.observations, votes.included(used), votes.simulation)
     if estimator.has_tau_in_deviations and fit.tau:

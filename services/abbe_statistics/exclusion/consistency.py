@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from abbe.methods.consistency import SIGNIFICANCE, Statistic
+from abbe.work import stop_if_abandoned
 from abbe_statistics.estimators import MODULES, estimate
 from abbe_statistics.fitting.least_squares import (
     Array,
@@ -46,6 +47,7 @@ class Check:
     """The test of the used votes of some loops, with no regard to the other loops."""
 
     def __init__(self, votes: Votes, used: Mask, loops: list[str]) -> None:
+        stop_if_abandoned()
         self.votes = votes
         self.loops = loops
         self.used: Mask = used & votes.in_loops(loops)

@@ -7,6 +7,7 @@ from scipy.special import chdtrc
 
 from abbe.methods import decision_tree as models
 from abbe.methods.consistency import ROUNDING, SIGNIFICANCE
+from abbe.work import borrowed_memory
 from abbe_statistics.fitting.dark_uncertainty import cochran_q
 from abbe_statistics.fitting.least_squares import Array
 
@@ -16,6 +17,8 @@ HOMOGENEITY_SIGNIFICANCE = 0.10
 # Up to this many values every choice of signs is tried. Beyond, as many choices as that would be
 # are drawn from one fixed stream, which gives a p near 0.05 to about ±0.002.
 _MOST_ENUMERATED = 13
+# The signs, the samples, their deviations from the median, and two steps between.
+_BYTES_A_SIGN = 5 * 8
 # Values that differ by this small a part of an uncertainty are equal but for rounding.
 _ROUNDED_ZERO = 1e-6
 
@@ -57,10 +60,12 @@ def findings(x: Array, v: Array) -> Findings:
     residuals = (x - np.median(x)) / np.sqrt(v)
     if np.ptp(residuals) < _ROUNDED_ZERO:
         return Findings(1.0, 1.0, 1.0)
+    with borrowed_memory(_BYTES_A_SIGN * len(x) * 2 ** min(len(x), _MOST_ENUMERATED)):
+        symmetry = _symmetry(np.sort(x))
     return Findings(
         homogeneity=float(chdtrc(len(x) - 1, cochran_q(x, v))),
         normality=float(shapiro(residuals).pvalue),
-        symmetry=_symmetry(np.sort(x)),
+        symmetry=symmetry,
     )
 
 

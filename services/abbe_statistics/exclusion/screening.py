@@ -102,9 +102,11 @@ class Screening:
         """Whether a result in one of these loops is correlated with one in another."""
         if self.votes.observations.independent:
             return False
+        among = self.used & self.votes.in_loops(loops)
         for loop in loops:
+            stop_if_abandoned()
             inside = self.used & self.votes.in_loops([loop])
-            others = self.used & self.votes.in_loops(loops) & ~inside
+            others = among & ~inside
             if self.votes.observations.covariance[np.ix_(inside, others)].any():
                 return True
         return False

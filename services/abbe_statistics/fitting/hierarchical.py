@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import ndtri, sici
 
 from abbe.methods.consistency import INTERVAL_PROBABILITY
+from abbe.work import borrowed_memory, stop_if_abandoned
 from abbe_statistics.fitting.least_squares import Array, Fit, Mask, Observations
 from abbe_statistics.fitting.panels import resolve
 from abbe_statistics.fitting.robust import median_absolute_deviation
@@ -41,6 +42,8 @@ _MOST_PROBES = 40
 # the memory, and of so many for one laboratory's σ, which stay in the cache.
 _HELD_VALUES = 2_000_000
 _BLOCK_VALUES = 30_000
+# One such block, with the panels and the arrays of a single laboratory.
+_WORKING_BYTES = 2 * 8 * _HELD_VALUES
 _UPPER_TAIL = (1 + INTERVAL_PROBABILITY) / 2
 _NORMAL_FACTOR = float(ndtri(_UPPER_TAIL))
 
@@ -64,7 +67,8 @@ def posterior_fit(observations: Observations, used: Mask, dof: Array, effects: E
     """
     x, count = observations.values[used], int(used.sum())
     model = _Model(x, np.sqrt(observations.variances[used]), dof[used], effects)
-    panels = resolve(model.at, model.edges(), model.probes())
+    with borrowed_memory(_WORKING_BYTES):
+        panels = resolve(model.at, model.edges(), model.probes())
     mu = model.mu(panels.points)
     mean = float(panels.probabilities @ mu)
     lower, upper = model.mu(np.array([panels.quantile(p) for p in (1 - _UPPER_TAIL, _UPPER_TAIL)]))
@@ -151,6 +155,7 @@ class _Model:
         mean_squares = np.empty((len(self._x), *log_joint.shape))
         mu = self.mu(z)
         for index, value in enumerate(self._x):
+            stop_if_abandoned()
             log_likelihood, mean_squares[index] = self._of_one(value - mu, *self._sigmas[index])
             log_joint += log_likelihood
         log_density, of_taus = _normalised(log_joint, axis=1)
@@ -163,6 +168,7 @@ class _Model:
         log_likelihoods, mean_squares = [], []
         rows = max(1, _BLOCK_VALUES // (len(self.taus) * len(sigmas)))
         for start in range(0, len(deviations), rows):
+            stop_if_abandoned()
             block = deviations[start : start + rows, None]
             terms = self._effects.log_density(block, self.taus, sigmas[:, None, None])
             log_likelihood, of_sigmas = _normalised(terms + log_weights[:, None, None], axis=0)

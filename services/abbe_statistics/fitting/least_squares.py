@@ -129,7 +129,7 @@ def least_squares(observations: Observations, used: Mask) -> Fit:
 def residual_matrix(observations: Observations, weights: Array) -> Array:
     """I − XA, which turns the values into their deviations."""
     residual: Array = np.dot(-observations.design, weights)
-    residual[np.diag_indices_from(residual)] += 1
+    residual.flat[:: len(residual) + 1] += 1
     return residual
 
 

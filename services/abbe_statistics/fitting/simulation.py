@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abbe.work import borrowed_memory, stop_if_abandoned
 from abbe_statistics.fitting.least_squares import Array
 
 # Trials are drawn in blocks of this many values, which bounds the memory. It also shapes the
 # random stream, so a change to it changes every seed's results.
 _BLOCK_VALUES = 100_000
+# The bootstrap, which takes most, holds up to sixteen arrays of a block.
+_BYTES_A_VALUE = 16 * 8
 
 Experiment = Callable[[np.random.Generator, int], tuple[Array, Array]]
 """Gives, for some trials, the values of all results and the reference value."""
@@ -39,13 +42,15 @@ def simulated_variances(
     block = max(1, _BLOCK_VALUES // results)
     origin = None
     sums, squares = np.zeros(results + 1), np.zeros(results + 1)
-    for start in range(0, trials, block):
-        values, reference = experiment(random, min(block, trials - start))
-        draws = np.column_stack([reference, values - reference[:, None]])
-        if origin is None:
-            origin = draws[0].copy()
-        draws -= origin
-        sums += draws.sum(axis=0)
-        squares += np.einsum("ij,ij->j", draws, draws)
+    with borrowed_memory(_BYTES_A_VALUE * min(block, trials) * results):
+        for start in range(0, trials, block):
+            stop_if_abandoned()
+            values, reference = experiment(random, min(block, trials - start))
+            draws = np.column_stack([reference, values - reference[:, None]])
+            if origin is None:
+                origin = draws[0].copy()
+            draws -= origin
+            sums += draws.sum(axis=0)
+            squares += np.einsum("ij,ij->j", draws, draws)
     variances = np.maximum(0.0, squares - sums**2 / trials) / (trials - 1)
     return variances[:1], variances[1:]

@@ -5,7 +5,8 @@ import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from functools import cached_property
+from itertools import combinations, product
 from typing import NamedTuple, NoReturn
 
 import numpy as np
@@ -143,12 +144,15 @@ class Dataset:
         """Whether it is stated how each two of a laboratory's results are correlated."""
         if self.options.repeat_correlation is not None:
             return True
-        named = {frozenset((each.lab_a, each.lab_b)) for each in self.options.correlations}
         for a, b in combinations([self.rows[index] for index in indices], 2):
             by_repeatability = a.repeatability and b.repeatability
-            if not by_repeatability and frozenset((a.lab, b.lab)) not in named:
+            if not by_repeatability and frozenset((a.lab, b.lab)) not in self._named_pairs:
                 return False
         return True
+
+    @cached_property
+    def _named_pairs(self) -> set[frozenset[str]]:
+        return {frozenset((each.lab_a, each.lab_b)) for each in self.options.correlations}
 
     def _observations(self, values: Array, design: Array) -> Observations:
         uncertainties = np.array([row.uncertainty for row in self.rows]) / self.scale
@@ -213,5 +217,6 @@ class Dataset:
                 )
         for each in self.options.correlations:
             a, b = by_lab.get(each.lab_a, []), by_lab.get(each.lab_b, [])
-            matrix[np.ix_(a, b)] = matrix[np.ix_(b, a)] = each.r
+            for i, j in product(a, b):
+                matrix[i, j] = matrix[j, i] = each.r
         return matrix

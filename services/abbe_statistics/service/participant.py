@@ -4,6 +4,8 @@ It is built up from what the participant may see, so that a field which is added
 out of it until it is listed here.
 """
 
+from collections import defaultdict
+
 from abbe.methods.estimators import ESTIMATORS
 from abbe.schema.statistics import (
     BlindCode,
@@ -13,9 +15,10 @@ from abbe.schema.statistics import (
     Measurand,
     PilotText,
 )
-from abbe_statistics.service.blinding import codes_of, naming, refuse_giveaways
-from abbe_statistics.service.summaries import summaries
-from abbe_statistics.service.wording.notes import Note, as_sentences
+from abbe_statistics.service.blinding import Names, codes_of, refuse_giveaways
+from abbe_statistics.service.reported import Listed
+from abbe_statistics.service.summaries import Tally
+from abbe_statistics.service.wording.notes import Note, Notes
 
 _NAMES = {"artefact", "measurand", "unit", "estimator", "exclusion"}
 _FIGURES = {
@@ -33,46 +36,56 @@ _FIGURES = {
 _AS_REPORTED = {"lab", "value", "standard_uncertainty", "replicates", "date", "loop"}
 
 
-def own_copy(
-    request: ComparisonInput, noted: list[tuple[Measurand, list[Note]]], general: list[str]
-) -> Comparison:
-    """From the evaluated measurands with their warnings. The `general` warnings are withheld."""
-    lab = request.participant
-    others = sorted({row.lab for row in request.results} - {lab})
-    refuse_giveaways(request, others, ("artefacts",), "a participant's own report is")
-    names_another = naming(others)
-    own, withholds = [], bool(general)
-    for measurand, notes in noted:
-        labs = [each.lab for each in measurand.results] + [each.lab for each in measurand.censored]
-        if lab not in labs:
-            continue
-        if _gives_another_away(measurand, request):
-            withheld: Note = (
-                "its evaluation is withheld, since it would give away another's result."
-            )
-            own.append((_as_reported(measurand, lab), [withheld]))
-            continue
-        harmless = [note for note in notes if not names_another.search(str(note))]
-        withholds = withholds or len(harmless) < len(notes)
-        own.append((_as_evaluated(measurand, lab), harmless))
-    measurands = [measurand for measurand, _ in own]
-    comparison = Comparison(
-        title=request.title,
-        measurands=measurands,
-        laboratories=summaries(measurands),
-        participant=lab,
-        warnings=as_sentences(own),
-    )
-    if withholds:
-        comparison.warnings.append("Further notes are in the pilot's own report.")
-    if request.text:
-        comparison.text = PilotText(artefacts=request.text.artefacts)
-    if request.blind_key:
-        comparison.codes = [BlindCode(lab=lab, code=codes_of(request)[lab])]
-    return comparison
+class OwnCopy:
+    """Takes the evaluated measurands one by one."""
+
+    def __init__(self, request: ComparisonInput, has_warnings: bool) -> None:
+        """Any warnings that belong to no measurand are withheld."""
+        self._request, self._lab = request, request.participant
+        others = list({row.lab for row in request.results} - {self._lab})
+        refuse_giveaways(request, others, ("artefacts",), "a participant's own report is")
+        self._others = Names(others)
+        self._withholds = has_warnings
+        self._notes = Notes()
+        self._tallies: dict[str, Tally] = defaultdict(Tally)
+
+    def take(self, listed: Listed, measurand: Measurand, notes: list[Note]) -> Measurand | None:
+        """What the participant sees of it; None if it has no result there."""
+        if not any(row.lab == self._lab for row in [*listed.rows, *listed.censored_rows]):
+            return None
+        harmless: list[Note]
+        if _gives_another_away(measurand, listed):
+            shown = _as_reported(measurand, self._lab)
+            harmless = ["its evaluation is withheld, since it would give away another's result."]
+        else:
+            shown = _as_evaluated(measurand, self._lab)
+            harmless = [note for note in notes if not self._others.first_in(str(note))]
+            self._withholds = self._withholds or len(harmless) < len(notes)
+        self._notes.add(shown, harmless)
+        for result in shown.results:
+            self._tallies[result.lab].add(result)
+        return shown
+
+    def rest(self) -> Comparison:
+        """All but the measurands, once they have all been taken."""
+        request = self._request
+        comparison = Comparison(
+            title=request.title,
+            measurands=[],
+            laboratories=[tally.summary(lab) for lab, tally in self._tallies.items()],
+            participant=self._lab,
+            warnings=self._notes.sentences(),
+        )
+        if self._withholds:
+            comparison.warnings.append("Further notes are in the pilot's own report.")
+        if request.text:
+            comparison.text = PilotText(artefacts=request.text.artefacts)
+        if request.blind_key:
+            comparison.codes = [BlindCode(lab=self._lab, code=codes_of(request)[self._lab])]
+        return comparison
 
 
-def _gives_another_away(measurand: Measurand, request: ComparisonInput) -> bool:
+def _gives_another_away(measurand: Measurand, listed: Listed) -> bool:
     """Whether a consensus value or a σ_pt is from the participant and a single other laboratory.
 
     The other's result follows from it, however many more were excluded or kept out.
@@ -83,20 +96,14 @@ def _gives_another_away(measurand: Measurand, request: ComparisonInput) -> bool:
     if not ESTIMATORS[measurand.estimator].is_assigned:
         sources.append({(each.loop, each.lab) for each in measurand.results if each.included})
     if measurand.sigma_pt_from:
-        sources.append(_not_kept_out(measurand, request))
-    for loop in {each.loop for each in measurand.results if each.lab == request.participant}:
+        sources.append({(row.loop, row.lab) for row in listed.rows if row.include})
+    participant = listed.request.participant
+    for loop in {each.loop for each in measurand.results if each.lab == participant}:
         for source in sources:
-            others = {lab for where, lab in source if where == loop} - {request.participant}
+            others = {lab for where, lab in source if where == loop} - {participant}
             if len(others) == 1:
                 return True
     return False
-
-
-def _not_kept_out(measurand: Measurand, request: ComparisonInput) -> set[tuple[str, str]]:
-    """The loop and the laboratory of each number that may enter a statistic."""
-    name = measurand.artefact, measurand.measurand
-    rows = (row for row in request.results if (row.artefact, row.measurand) == name)
-    return {(row.loop, row.lab) for row in rows if row.include and not row.censored}
 
 
 def _as_reported(measurand: Measurand, lab: str) -> Measurand:

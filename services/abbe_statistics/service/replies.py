@@ -17,6 +17,7 @@ from abbe.schema.statistics import (
     Stability,
     Subset,
 )
+from abbe.work import checking
 from abbe_statistics.equivalence.degrees import en_of, paired_degrees
 from abbe_statistics.equivalence.evaluation import Evaluation
 from abbe_statistics.equivalence.knapp_hartung import knapp_hartung
@@ -171,7 +172,7 @@ def pairs(votes: Votes, fit: Fit | None) -> list[Pair]:
             index_a=index_a,
             index_b=index_b,
         )
-        for (index_a, a), (index_b, b) in combinations(enumerate(data.table_order), 2)
+        for (index_a, a), (index_b, b) in checking(combinations(enumerate(data.table_order), 2))
     ]
 
 

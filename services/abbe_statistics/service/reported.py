@@ -3,7 +3,9 @@
 import datetime
 import math
 import statistics
-from collections.abc import Callable
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -108,11 +110,11 @@ class Reported(Listed):
     data: Dataset
 
 
-def by_measurand(request: ComparisonInput) -> list[list[int]]:
+def by_measurand(request: ComparisonInput) -> Sequence[Sequence[int]]:
     """The positions of each measurand's rows, in the order of the table."""
-    groups: dict[tuple[str, str], list[int]] = {}
+    groups: dict[tuple[str, str], array[int]] = defaultdict(lambda: array("i"))
     for position, row in enumerate(request.results):
-        groups.setdefault((row.artefact, row.measurand), []).append(position)
+        groups[row.artefact, row.measurand].append(position)
     for positions in groups.values():
         if len(positions) > limits.LABORATORIES:
             raise LimitError(
@@ -142,7 +144,7 @@ def with_dataset(listed: Listed, estimator: Estimator) -> Reported:
     return Reported(request, first, listed.rows, listed.censored_rows, estimator, data)
 
 
-def read_measurand(request: ComparisonInput, positions: list[int]) -> Listed:
+def read_measurand(request: ComparisonInput, positions: Sequence[int]) -> Listed:
     """The rows at these positions, in the unit of the first."""
     first = request.results[positions[0]]
     rows = [_row(request, position, first) for position in positions]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from abbe.methods.consistency import SIGNIFICANCE
+from abbe.work import borrowed_memory, stop_if_abandoned
 from abbe_statistics.exclusion.rules.chi2 import margin, passes
 from abbe_statistics.fitting.dark_uncertainty import cochran_q
 from abbe_statistics.fitting.least_squares import Array, Mask
@@ -32,14 +33,15 @@ def subsets(x: Array, v: Array) -> list[Mask]:
     if count == 2 or cochran_q(x, v) <= critical[-1]:
         return [np.ones(count, dtype=bool)]
     trial_values = _trial_values(x, np.sqrt(v))
-    blocks = np.array_split(trial_values, 1 + len(trial_values) * count // _BLOCK_VALUES)
-    chi2 = np.concatenate([_prefix_chi2(x, v, block) for block in blocks])
-    size = max(2, int(np.flatnonzero((chi2 <= critical).any(axis=0))[-1]) + 1)
-    limit = max(critical[size - 1], chi2[:, size - 1].min())
-    order = _order(x, v, trial_values[chi2[:, size - 1] <= limit])
-    seeds = np.zeros(order.shape, dtype=bool)
-    np.put_along_axis(seeds, order[:, :size], True, axis=1)
-    found = _with_swaps(x, v, seeds, critical[size - 1])
+    with borrowed_memory(_working_bytes(count * len(trial_values))):
+        blocks = np.array_split(trial_values, 1 + len(trial_values) * count // _BLOCK_VALUES)
+        chi2 = np.concatenate([_prefix_chi2(x, v, block) for block in blocks])
+        size = max(2, int(np.flatnonzero((chi2 <= critical).any(axis=0))[-1]) + 1)
+        limit = max(critical[size - 1], chi2[:, size - 1].min())
+        order = _order(x, v, trial_values[chi2[:, size - 1] <= limit])
+        seeds = np.zeros(order.shape, dtype=bool)
+        np.put_along_axis(seeds, order[:, :size], True, axis=1)
+        found = _with_swaps(x, v, seeds, critical[size - 1])
 
     def rank(mask: Mask) -> tuple[float, list[bool]]:
         return round(float(cochran_q(x[mask], v[mask])), _TIE_DECIMALS), (~mask).tolist()
@@ -48,6 +50,11 @@ def subsets(x: Array, v: Array) -> list[Mask]:
     if limit > critical[size - 1]:
         return found[:1]
     return found[: MOST_TIES + 1]
+
+
+def _working_bytes(values: int) -> int:
+    """Four arrays with a number for each result at each trial value, and six of a block."""
+    return 8 * (4 * values + 6 * min(values, _BLOCK_VALUES))
 
 
 def _trial_values(x: Array, u: Array) -> Array:
@@ -68,6 +75,7 @@ def _order(x: Array, v: Array, trial_values: Array) -> NDArray[np.intp]:
 
 def _prefix_chi2(x: Array, v: Array, trial_values: Array) -> Array:
     """For each trial value, the χ² of its best 1, 2, 3, … results about their own mean."""
+    stop_if_abandoned()
     order = _order(x, v, trial_values)
     weights = 1 / v[order]
     offsets = x[order] - x[order[:, :1]]
@@ -81,6 +89,7 @@ def _with_swaps(x: Array, v: Array, seeds: Mask, critical: float) -> list[Mask]:
     found = {mask.tobytes(): mask for mask in seeds}
     pending = list(found.values())
     while pending and len(found) <= MOST_TIES:
+        stop_if_abandoned()
         mask = pending.pop()
         inside, outside = np.flatnonzero(mask), np.flatnonzero(~mask)
         for index, leaving in enumerate(inside):

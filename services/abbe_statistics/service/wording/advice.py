@@ -142,7 +142,8 @@ def _on_reference_value(measurand: Measurand, screening: Screening, fit: Fit) ->
 def _on_weights(screening: Screening, weights: Array, reference: float) -> Iterator[Note]:
     votes = screening.votes
     remaining = votes.by_laboratory(screening.used)
-    weight, heaviest = max((float(weights[own].sum()), own) for own in remaining)
+    of_votes = weights.tolist()
+    weight, heaviest = max((sum(of_votes[vote] for vote in own), own) for own in remaining)
     dominant = _DOMINANT if len(remaining) > 2 else _DOMINANT_OF_TWO
     if weight - ROUNDING > dominant:
         yield Varying(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from abbe.schema.statistics import ComparisonInput, ReportedResult
+from abbe.work import checking
 
 # An acronym with a serial number, such as PTB-2 or METAS (3).
 _NUMBERED = re.compile(r"([A-Z][A-Z-]*[A-Z])[ _#(-]*\d\)?")
@@ -26,7 +27,7 @@ def label_warnings(request: ComparisonInput) -> list[str]:
 
 def _near_twins(labels: Iterable[str]) -> Iterator[str]:
     by_spelling: dict[str, str] = {}
-    for label in dict.fromkeys(labels):
+    for label in checking(dict.fromkeys(labels)):
         first = by_spelling.setdefault("".join(label.casefold().split()), label)
         if first != label:
             yield f"{first!r} and {label!r} differ only in case or spacing, and were kept apart."
@@ -35,7 +36,7 @@ def _near_twins(labels: Iterable[str]) -> Iterator[str]:
 def _undeclared_repeats(request: ComparisonInput) -> Iterator[str]:
     """Numbered labels that each have a vote in one reference value."""
     groups: dict[tuple[str, str, str, str], list[ReportedResult]] = {}
-    for row in request.results:
+    for row in checking(request.results):
         numbered = _NUMBERED.fullmatch(row.lab)
         if numbered and numbered[1] not in _ANONYMOUS and row.include:
             groups.setdefault((numbered[1], row.artefact, row.measurand, row.loop), []).append(row)
@@ -44,7 +45,7 @@ def _undeclared_repeats(request: ComparisonInput) -> Iterator[str]:
         declared |= {each.lab_a, each.lab_b}
     everyone = {row.lab for row in request.results}
     suspects = []
-    for rows in groups.values():
+    for rows in checking(groups.values()):
         labs = {row.lab for row in rows}
         # Two with no dates are as likely to be two instruments, and all of them to be codes.
         are_repeats = len(labs) > 2 or len({row.date for row in rows}) > 1
