@@ -47,8 +47,10 @@ class _Runner:
         found = np.empty((self._rows, arrays.shape[1]))
         for first in range(0, arrays.shape[1], self._width):
             columns = slice(first, first + self._width)
-            for row, each in enumerate(self._program.on_arrays([*scalars, *arrays[:, columns]])):
+            outputs = self._program.on_arrays([*scalars, *arrays[:, columns]])
+            for row, each in checking(enumerate(outputs)):
                 found[row, columns] = each
+            del outputs  # Or they would stand beside those of the next columns.
         return found
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from abbe import limits
 from abbe.errors import LimitError
+from abbe.work import checking
 from abbe_uncertainty.model.loan import Loan
 from abbe_uncertainty.model.operations import ON_FLOATS, UNDEFINED
 
@@ -105,7 +106,7 @@ class Graph:
     def copy(self, roots: Iterable[Node], replacements: Mapping[Node, Node]) -> list[Node]:
         """Rebuild nodes of any graph in this one, with some of their parts replaced."""
         roots, copies = list(roots), dict(replacements)
-        for node in ancestry(roots, stop_at=replacements):
+        for node in checking(ancestry(roots, stop_at=replacements)):
             if node.constant is not None:
                 copies[node] = self.constant(node.constant)
             elif node not in copies:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from abbe.work import stop_if_abandoned
+from abbe.work import checking, stop_if_abandoned
 from abbe_uncertainty.model.graph import Node, ancestry
 from abbe_uncertainty.model.operations import (
     CANCELLING,
@@ -44,7 +44,7 @@ class Program:
         # Slots are used again as soon as possible, so that few arrays are alive at a time.
         free: list[int] = []
         steps = []
-        for node in self._nodes:
+        for node in checking(self._nodes):
             for argument in dict.fromkeys(node.arguments):
                 if last_use[argument] is node and argument.arguments and argument not in kept:
                     free.append(slot_of[argument])
@@ -55,8 +55,8 @@ class Program:
         self._initial = [0.0, *(node.data for node in constants)]
         self._initial += [0.0] * (size - len(variables) - len(self._initial))
         self._array_initial = [np.float64(each) for each in self._initial]
-        self._on_floats = [_step(*step, on_floats=True) for step in steps]
-        self._on_arrays = [_step(*step, on_floats=False) for step in steps]
+        self._on_floats = [_step(*step, on_floats=True) for step in checking(steps)]
+        self._on_arrays = [_step(*step, on_floats=False) for step in checking(steps)]
 
     @cached_property
     def _cancelling(self) -> list[_Step]:
@@ -81,6 +81,7 @@ class Program:
 
     def on_floats(self, values: Sequence[float], *, cancelling: bool = False) -> list[float]:
         """With `cancelling`, a sum that is no more than rounding noise is zero."""
+        stop_if_abandoned()
         slots = [*values, *self._initial]
         steps = self._cancelling if cancelling else self._on_floats
         for node, function, target, a, b in steps:
