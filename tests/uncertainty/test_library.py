@@ -376,3 +376,44 @@ def test_simultaneous_readings_must_have_one_index():
 
 def test_a_remote_chance_of_conforming_is_not_printed_as_none():
     assert "< 0.01 %" in str(decide(10, standard_uncertainty=1, upper_limit=5, rule="simple"))
+
+
+@pytest.mark.parametrize("stated", [(3, 1), (3.0, 0.0), (np.float64(-0.5), 0.25, 4), (0, 1, 2.5)])
+def test_a_tuple_gives_the_budget_of_its_dict(stated):
+    fields = dict(zip(("value", "standard_uncertainty", "dof"), stated, strict=False))
+    by_tuple, by_dict = (
+        budget("a^2 + k*b", {"k": 2, "a": each, "b": (1, 0.1)}, correlations={("a", "b"): 0.5})
+        for each in (stated, fields)
+    )
+    assert dataclasses.asdict(by_tuple) == dataclasses.asdict(by_dict)
+    line = by_tuple.contributions["a"]
+    assert {type(each) for each in (line.value, line.standard_uncertainty, line.dof)} == {float}
+
+
+@pytest.mark.parametrize("stated", [(1e61, 1), (1, 1e-61), (True, 1), (1, 1, 0.5), (10**400, 1)])
+def test_a_tuple_is_held_to_the_limits_of_a_request(stated):
+    with pytest.raises(AbbeError, match=r"^inputs\['b'\]\."):
+        budget("a*b", {"a": (1, 0.1), "b": stated})
+
+
+def test_too_many_tuples_are_refused():
+    with refused("inputs", "limit of 500", LimitError):
+        budget("x0", {f"x{index}": (1, 1) for index in range(501)})
+
+
+def test_the_words_are_those_of_the_call_however_late_they_are_read():
+    inputs = {"x": {"readings": [0.5, 1.5]}}
+    results = budget("y = x^2; z = 10*x", inputs, outputs=["y", "z"], coverage_factor=2)
+    inputs["x"]["readings"][0] = 1.5
+    assert [each.statement for each in results.values()] == ["1.0 ± 2.0", "10 ± 10"]
+    assert any("second-order terms" in each for each in results["z"].warnings)
+    with pytest.raises(AttributeError, match="warning"):
+        _ = results["y"].warning
+
+
+@pytest.mark.parametrize(
+    "copied", [copy.copy, dataclasses.replace, lambda each: pickle.loads(pickle.dumps(each))]
+)
+def test_a_copy_of_an_unread_budget_has_its_words(copied):
+    fields = vars(copied(budget("x^2", {"x": (1, 0.5)})))
+    assert fields["statement"] == "1.0 ± 2.0" and fields["warnings"]

@@ -354,3 +354,22 @@ def test_inputs_about_zero_that_cancel_leave_no_noise_in_the_trials(client):
 def test_weights_that_cancel_leave_no_sensitivity(client, weights):
     (y,) = client.budget(model(f"y = {weights}", a=q(7, 1), w=q(0.1))).results
     assert (y.statement, y.contributions[0].sensitivity) == ("0 ± 0", 0)
+
+
+@pytest.mark.parametrize("r", [0, 0.6])
+def test_second_order_covariance_of_outputs_that_curve_in_different_inputs(client, r):
+    # For normal inputs about zero, cov(a², b²) = 2r²u_a²u_b², and c + c³ has 1 + 6 to this order.
+    options = {"order": 2, "correlations": [{"a": "a", "b": "b", "r": r}]}
+    equations = "x = a^2; y = b^2 + c; z = c + c^3"
+    reply = client.budget(model(equations, options, a=q(0, 2), b=q(0, 3), c=q(0, 1)))
+    assert [each.standard_uncertainty**2 for each in reply.results] == approx([32, 163, 7])
+    expected = [72 * r**2 / math.sqrt(32 * 163), 0, 4 / math.sqrt(163 * 7)]
+    assert [each.r for each in reply.correlations] == approx(expected)
+
+
+def test_a_long_program_gives_the_same_a_few_columns_at_a_time(client, monkeypatch):
+    monkeypatch.setattr("abbe_uncertainty.model.curvature._WORKING_BYTES", 1)
+    request = model("in_columns = a*b + c^2", a=q(0, 1), b=q(0, 2), c=q(0, 3))
+    (result,) = client.budget(request | {"order": 2}).results
+    assert result.standard_uncertainty**2 == approx(1 * 4 + 2 * 3**4)
+    assert warned(client.budget(request), "to 12.9")

@@ -1,0 +1,53 @@
+"""Items and parts that share a model are tried together, and each keeps its own result."""
+
+import subprocess
+import sys
+
+from abbe.schema.uncertainty import MeasurementModel, ModelBatch
+from abbe_uncertainty.service.batch import evaluate_batch
+from abbe_uncertainty.service.evaluation import evaluate
+from support import model, q, warned
+
+# The variance of a² is 4a²u² + 2u⁴, so with u = 1 the terms change u by a fortieth at a = 3.14.
+VALUES = [1000, 3, 500, 0.5, 3.3, 2000]
+IS_CURVED = [False, True, False, True, False, False]
+
+
+def square(value, **quantity):
+    return model("z = b; y = k*a^2", k=q(1), b=q(0, 1), a=q(value, **quantity or {"u": 1}))
+
+
+def test_each_item_has_its_own_warnings_whatever_stands_beside_it():
+    others = [
+        square(1, components=[{"standard_uncertainty": 0.5}] * 4),
+        model("y = sqrt(a)", a=q(-1, 1)),
+        square(3) | {"order": 2},
+    ]
+    models = [*map(square, VALUES), *others] * 7
+    items = evaluate_batch(ModelBatch(items=[{"model": each} for each in models])).items
+    assert [warned(item.evaluation, "left out") for item in items[:7]] == [*IS_CURVED, True]
+    for item, each in zip(items, models, strict=True):
+        if "sqrt" in each["model"]:
+            assert "undefined" in item.errors[0].message and item.evaluation is None
+        else:
+            assert item.evaluation == evaluate(MeasurementModel(**each))
+
+
+def test_each_part_has_its_own_warnings():
+    parts = [square(value) | {"name": f"at {value}"} for value in VALUES]
+    warnings = evaluate(MeasurementModel(parts=parts)).warnings
+    curved = [each.partition(":")[0] for each in warnings if "left out" in each]
+    assert curved == ["Part at 3", "Part at 0.5"]
+
+
+def test_a_decision_with_infinite_degrees_of_freedom_needs_no_scipy():
+    options = {"coverage_probability": 0.95, "decision": {"rule": "iso_14253_1", "upper_limit": 9}}
+    code = f"""
+import sys
+from abbe import rpc
+from abbe_uncertainty.service.calls import handlers
+reply = handlers()[rpc.EVALUATE](rpc.EVALUATE.request(**{square(2) | options}))
+print(reply.verdict, "scipy" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed.split() == ["undecided", "False"]
