@@ -11,7 +11,7 @@ from abbe import rpc
 from abbe.schema.common import TableReading
 from abbe.schema.statistics import ComparisonInput
 from abbe.transport.json_replies import object_pieces
-from abbe.work import claim_memory
+from abbe.work import checking, claim_memory
 from abbe_gateway.exchange import JSON, Exchange, json_response, warnings_header
 from abbe_gateway.tables.comparison.table import read_comparison
 from abbe_gateway.tables.upload import Upload
@@ -21,6 +21,9 @@ _BYTES_A_RESULT = 50
 """About what a result takes in a file. A workbook packs it into much less."""
 _COPIES_OF_JSON = 3
 """Its pieces, the whole, and what waits to be sent."""
+_PAIR_AS_JSON = 800
+_COPIES_OF_A_PIECE = 6
+"""Its texts as data, as JSON with their escapes, and in the chunk that is sent."""
 
 
 async def compare(exchange: Exchange) -> Response:
@@ -37,6 +40,8 @@ async def compare(exchange: Exchange) -> Response:
             return Response(content, 200, warnings_header(upload.warnings), JSON)
         request = await aside(size, partial(_as_message, upload))
         comparison = await exchange.call(rpc.COMPARE, request)
+        del request
+    await aside(comparison.ByteSize(), partial(_claim_largest_piece, comparison))
     # How the table was read may name other laboratories.
     reading = None if comparison.participant else upload.reading
     reply = partial(exchange.json, rpc.COMPARE, comparison, reading)
@@ -49,6 +54,15 @@ def _as_message(upload: Upload) -> Any:
     message: Any = rpc.RESULTS.to_message(rpc.COMPARE.request_message, ComparisonInput, upload.data)
     message.warnings.extend(upload.warnings)
     return message
+
+
+def _claim_largest_piece(comparison: Any) -> None:
+    """The JSON is written measurand by measurand, but one with pairs may be most of it."""
+    sizes = [_COPIES_OF_A_PIECE * sum(len(each.encode()) for each in comparison.warnings)]
+    for measurand in checking(comparison.measurands):
+        size = _COPIES_OF_A_PIECE * measurand.ByteSize() + _PAIR_AS_JSON * len(measurand.pairs)
+        sizes.append(size)
+    claim_memory(max(sizes), "pairs", "do without them, or shorten the labels")
 
 
 def _as_json(upload: Upload) -> bytes:

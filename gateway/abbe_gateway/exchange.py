@@ -35,8 +35,10 @@ _CHUNK_BYTES = 2**20
 _HEADER_BYTES = 3000
 _MOST_FILES = limits.DCC_FILES + 3
 """One more than any route takes, so that the refusal can say what is wrong."""
-_STREAMED_BYTES = 4 * 2**20
+_STREAMED_BYTES = 2**19
 """The JSON of a larger message is sent as it is written."""
+_PIECE_BYTES = 4 * 2**20
+"""A route whose reply may have a larger item in a list claims for that itself."""
 _AS_JSON = 20
 """What a message takes as data and as JSON, over its size on the wire."""
 
@@ -140,7 +142,7 @@ class Exchange:
     ) -> Response:
         """A service's reply as JSON, with the reading of its table."""
         size, added = reply.ByteSize(), {"reading": reading} if reading else {}
-        await claim_memory(_AS_JSON * min(size, _STREAMED_BYTES))
+        await claim_memory(_AS_JSON * min(size, _PIECE_BYTES))
         if size > _STREAMED_BYTES:
             return StreamingResponse(
                 self._chunks(json_pieces(call.reply, reply, **added)), media_type=JSON
