@@ -12,6 +12,7 @@ from timing import Ratio
 from abbe_thread_gauge.cases.published import M64X6
 
 THREAD = {"artefact": "thread_gauge", "measurement": M64X6}
+LABORATORIES = 30
 
 
 def trials(count):
@@ -24,12 +25,25 @@ def points(count):
     )
 
 
-def measurands(count):
+def results(count):
+    """Of so many measurands."""
     random = np.random.default_rng(1)
-    u = random.uniform(0.5, 2, (count, 30))
+    u = random.uniform(0.5, 2, (count, LABORATORIES))
     x = random.normal(0, u)
-    rows = (f"M{m},L{n},{x[m, n]:.3f},{u[m, n]:.3f}\n" for m, n in np.ndindex(x.shape))
+    return [(f"M{m}", f"L{n}", x[m, n], u[m, n]) for m, n in np.ndindex(x.shape)]
+
+
+def measurands(count):
+    rows = (f"{name},{lab},{x:.3f},{u:.3f}\n" for name, lab, x, u in results(count))
     return "comparisons", "measurand,lab,value,u\n" + "".join(rows)
+
+
+def measurands_as_json(count):
+    rows = [
+        {"measurand": name, "lab": lab, "value": round(x, 3), "standard_uncertainty": round(u, 3)}
+        for name, lab, x, u in results(count)
+    ]
+    return "comparisons", json.dumps({"results": rows})
 
 
 def calibrations(count):
@@ -52,11 +66,22 @@ def cost(make, count):
 
 
 def measure():
-    sizes = ((trials, 1_000_000), (points, 100_000), (measurands, 1000), (calibrations, 1000))
+    sizes = (
+        (trials, 1_000_000),
+        (points, 100_000),
+        (measurands, 1000),
+        (measurands_as_json, 1000),
+        (calibrations, 1000),
+    )
     for make, usual in sizes:
         small, large = cost(make, usual), cost(make, 10 * usual)
         for what, one, ten, unit in zip(
             ("time", "memory"), small, large, ("s", "MiB"), strict=True
         ):
             detail = f"{ten:.4g} / {one:.3g} {unit}"
-            yield Ratio(f"{10 * usual:,} {make.__name__}: {what}", ten / one, detail)
+            if what == "memory" and make in (measurands, measurands_as_json):
+                to_kb = 2**20 / 1000 / (usual * LABORATORIES)
+                detail += f"; {ten * to_kb / 10:.1f} and {one * to_kb:.1f} kB a result"
+            yield Ratio(
+                f"{10 * usual:,} {make.__name__.replace('_', ' ')}: {what}", ten / one, detail
+            )
