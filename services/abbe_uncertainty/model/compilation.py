@@ -196,7 +196,7 @@ def _flat(rows: list[list[Node]]) -> list[Node]:
     return [node for row in rows for node in row]
 
 
-_MODELS: Cache[Model] = Cache(32 * MIB)
+_MODELS: Cache[Model] = Cache(24 * MIB)
 
 
 def compiled(text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...]) -> Model:

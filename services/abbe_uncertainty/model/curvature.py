@@ -121,4 +121,4 @@ class Curvature:
         return [by_order[:, rows] for rows in self._rows]
 
 
-_CURVATURES: Cache[Curvature] = Cache(16 * MIB)
+_CURVATURES: Cache[Curvature] = Cache(24 * MIB)
