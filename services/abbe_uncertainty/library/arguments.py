@@ -66,7 +66,7 @@ def _fields(given: Mapping[Any, Any], depth: int) -> dict[str, Any]:
             raise InputError("", f"the key {key!r} is not the name of a field; correct it")
         try:
             field = plain_data(item, depth + 1)
-        except InputError:
+        except InputError:  # The path is added only if it is needed.
             with within(key):
                 raise
         # A request says infinite degrees of freedom by leaving them out.

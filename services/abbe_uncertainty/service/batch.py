@@ -15,7 +15,7 @@ from abbe.schema.uncertainty import (
 from abbe.work import stop_if_abandoned
 from abbe_uncertainty.service.budget.analysis import try_slopes
 from abbe_uncertainty.service.evaluation import Evaluator
-from abbe_uncertainty.service.memory import Workspace, of_echo
+from abbe_uncertainty.service.memory import Workspace, of_faults
 
 _TOGETHER = 50
 """The most items whose slopes are tried together. More would save next to nothing."""
@@ -56,5 +56,5 @@ def _evaluate_next(waiting: deque[ModelItem], workspace: Workspace) -> list[Eval
             item.evaluation = evaluator.evaluation()
         except ITEM_ERRORS as error:
             item.errors = faults_of(error)
-    workspace.add_reply(sum(of_echo(fault) for item in items for fault in item.errors))
+    workspace.add_reply(sum(of_faults(item.errors) for item in items))
     return items

@@ -86,7 +86,9 @@ class Evaluator:
         steps = Steps(self.analyses[0], self._workspace)
         evaluation = steps.evaluation(_criteria(request, [steps]), observer)
         if table:
-            self._workspace.add_reply(sum(map(of_echo, [*request.rows, *request.correlations])))
+            names = [row.source for row in request.rows]
+            names += [each.a + each.b for each in request.correlations]
+            self._workspace.add_reply(of_texts(names))
             evaluation.model, evaluation.input_correlations = "", request.correlations
             evaluation.results[0].contributions = table.lines(evaluation.results[0].contributions)
             evaluation.warnings[:0] = table.warnings

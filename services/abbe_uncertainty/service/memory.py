@@ -8,6 +8,7 @@ from math import comb
 
 from pydantic import BaseModel
 
+from abbe.schema.common import Fault
 from abbe.work import claim_memory
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Model
@@ -31,8 +32,9 @@ _RESULT = 5000
 """With its decision and its history."""
 _LINE = 2100
 _CORRELATION = 900
-_VALUE = 150
-"""A number or a short text of the request that the reply repeats."""
+_FAULT = 1200
+_VALUE = 130
+"""A number, a short text, a list or an object of the request that the reply repeats."""
 _TEXT = 5
 """A byte of text: in the message, in a buffer that grows by doubling, and in the bytes."""
 _FEWER = "evaluate fewer outputs, parts or calibrations at a time"
@@ -87,7 +89,7 @@ def of_results(
     lines = sum(of_inputs[index] for output in model.outputs for index in output.inputs)
     pairs = comb(len(model.outputs), 2) + len(inputs.observed_correlations) + stated_correlations
     longest = max([*inputs.names, *(output.name for output in model.outputs)], key=len)
-    correlations = (_CORRELATION + of_texts((longest, longest))) * pairs
+    correlations = (_CORRELATION + 2 * of_texts([longest])) * pairs
     return _EVALUATION + _RESULT * len(model.outputs) + lines + correlations
 
 
@@ -104,4 +106,9 @@ def of_warnings(warnings: Sequence[str]) -> int:
 def of_echo(message: BaseModel) -> int:
     """A part of the request that the reply repeats."""
     written = message.__pydantic_serializer__.to_json(message, exclude_none=True)
-    return _VALUE * written.count(b",") + _TEXT * len(written)
+    return _VALUE * sum(map(written.count, (b",", b"[", b"{"))) + _TEXT * len(written)
+
+
+def of_faults(faults: Sequence[Fault]) -> int:
+    """Why an item of a batch was refused."""
+    return _FAULT * len(faults) + of_texts(each.field + each.message for each in faults)

@@ -59,6 +59,15 @@ def claimed(work, request):
     return claim
 
 
+def traced(work, request):
+    """The claim, and the most that Python and NumPy really took."""
+    tracemalloc.start()
+    try:
+        return claimed(work, request), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
 @pytest.mark.parametrize("shape", LARGE)
 def test_the_claim_covers_the_work_and_the_reply(shape):
     def answer(request):
@@ -67,12 +76,7 @@ def test_the_claim_covers_the_work_and_the_reply(shape):
     # What is imported or built on first use belongs to no request.
     answer(parse(MeasurementModel, wide(1, 8, q(1, 0.1, dof=9), correlations=PAIRS)))
     request = parse(MeasurementModel, LARGE[shape])
-    tracemalloc.start()
-    try:
-        claim = claimed(answer, request)
-        _, peak = tracemalloc.get_traced_memory()
-    finally:
-        tracemalloc.stop()
+    claim, peak = traced(answer, request)
     assert MIB < peak <= claim.peak
 
 
@@ -101,6 +105,12 @@ def test_a_batch_keeps_only_the_memory_of_its_replies():
     items = [{"model": long(f"item{index}", 150)} for index in range(3)]
     claim = claimed(evaluate_batch, ModelBatch(items=items))
     assert 0 < claim.held < claim.peak / 10
+
+
+def test_a_batch_claims_for_its_refusals():
+    items = [{"model": {"inputs": [{"name": "a"}] * 40}}] * 60
+    claim, peak = traced(evaluate_batch, ModelBatch(items=items))
+    assert MIB < peak <= claim.held
 
 
 def test_a_sweep_keeps_no_reply_of_its_points():

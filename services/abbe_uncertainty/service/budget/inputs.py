@@ -49,7 +49,7 @@ def inputs_of(
     for index, each in enumerate(given):
         try:
             quantity = _quantity(each, indices)
-        except InputError:
+        except InputError:  # The path is worded only if it is needed.
             with within(f"inputs[{index}]"):
                 raise
         quantities.append(quantity)
