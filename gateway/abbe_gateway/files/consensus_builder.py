@@ -9,7 +9,7 @@ from abbe_gateway.files.tally import claim
 
 _ENTRY = re.compile(r"^[ \t]*(\w+)[ \t]*=(.*)$", re.MULTILINE)
 _LISTS = {"lablabels": "lab", "mean": "value", "se": "u", "df": "dof"}
-_BYTES_A_LABORATORY = 600
+_BYTES_A_LABORATORY = 700
 """Its row, and its items in the lists."""
 
 

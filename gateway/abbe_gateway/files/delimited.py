@@ -7,12 +7,15 @@ is a ditto mark, or stands for seconds or inches, and would swallow the rows bel
 import re
 import sys
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 from itertools import islice
 
 from abbe.errors import InputError
 from abbe.work import stop_if_abandoned
 from abbe_gateway.files.grid import (
+    LINE_BYTES,
+    PLACE_BYTES,
+    RECENT_CELLS,
     WIDEST_SHEET,
     Grid,
     Line,
@@ -21,7 +24,7 @@ from abbe_gateway.files.grid import (
     tidy,
     too_wide,
 )
-from abbe_gateway.files.tally import Longest, borrowed, claim
+from abbe_gateway.files.tally import Longest, Tally, borrowed, claim
 
 ALIGNED = "  "
 """The delimiter of columns that are lined up with spaces, and whose cells may hold single ones."""
@@ -34,15 +37,16 @@ _FENCE = re.compile(r" *`{3,}[\w. ]*")
 _QUOTED = re.compile(r' *"((?:[^"]++|"")*+)"')
 _NUMBERS_SIDE_BY_SIDE = re.compile(r"\d\s*[,;\t]\s*\d")
 _ALIGNED_CELL = re.compile(r"\S++(?: \S++)*+")
-_RECENT_CELLS = 8192
+_ASCII_BYTES, _UNICODE_BYTES = 60, 88
+"""What a string takes beside its characters."""
 _BYTES_A_CHARACTER = 64
 """Of a row that is taken apart: a word of one letter and its space become a string and a place."""
 
 
 def text_grids(text: str) -> list[Grid]:
     """A grid for each delimiter that the text may have."""
-    # The caller's text, and its copy with plain line ends.
-    claim(2 * sys.getsizeof(text))
+    # The caller's text, its copy with plain line ends, and the characters of the cells.
+    claim(3 * sys.getsizeof(text))
     with borrowed(sys.getsizeof(text)):
         for character in _INVISIBLE:
             text = text.replace(character, "")
@@ -58,9 +62,9 @@ def text_grids(text: str) -> list[Grid]:
 
 
 def _lines(text: str, delimiter: str, number: int, longest: Longest) -> Iterator[Line]:
-    start, aligner = 0, _Aligner()
-    # Names come again and again, and the cache makes them one object.
-    tidy_shared = lru_cache(_RECENT_CELLS)(tidy)
+    start, aligner, tally = 0, _Aligner(), Tally()
+    recent: dict[str, str] = {}
+    string_bytes = _ASCII_BYTES if text.isascii() else _UNICODE_BYTES
     while start < len(text):
         stop_if_abandoned()
         end = _end_of_line(text, start)
@@ -81,8 +85,14 @@ def _lines(text: str, delimiter: str, number: int, longest: Longest) -> Iterator
             raise too_wide(number)
         if delimiter == "|" and row.lstrip().startswith("|"):
             del cells[:1]
-        if line := make_line(number, [*map(tidy_shared, cells)]):
+        # Names come again and again, and are stored once.
+        cells, known = [*map(tidy, cells)], len(recent)
+        if line := make_line(number, [*map(recent.setdefault, cells, cells)]):
+            new_strings = string_bytes * (len(recent) - known)
+            tally.add(LINE_BYTES + PLACE_BYTES * len(line.cells) + new_strings)
             yield line
+        if len(recent) > RECENT_CELLS:
+            recent.clear()
         number += 1 + text.count("\n", start, end)
         start = end + 1
 

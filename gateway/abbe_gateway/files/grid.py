@@ -2,9 +2,8 @@
 
 import datetime
 import re
-import sys
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -12,17 +11,18 @@ from typing import NamedTuple, NoReturn
 
 from abbe import limits
 from abbe.errors import InputError, LimitError, Violation
-from abbe_gateway.files.tally import Tally
 
 HEAD = 50
 """The header is looked for in so many rows."""
 STRUCK = "struck through"
 WIDEST_SHEET = 16_384
 """A spreadsheet may pad a row with empty cells up to so many."""
-_LINE_BYTES = 220
+RECENT_CELLS = 8192
+"""A reader remembers so many cells, since one that comes again takes no memory of its own."""
+LINE_BYTES = 220
 """A Line with its number and its list, and its places in the lists of a table's rows."""
-_CELL_BYTES = 16
-"""A cell's place in its list, and on average the rounding of its own size."""
+PLACE_BYTES = 8
+"""A cell's place in its line."""
 _TEXT_GUARD = re.compile(r'="(.*)"|\'([=+@-].*)', re.DOTALL)
 
 
@@ -76,35 +76,15 @@ class Grid:
         # Split at spaces, a long title has too many cells, which is no fault of the file.
         damage = InputError if self.delimiter.startswith(" ") else QuotationError
         with suppress(damage):
-            lines.extend(self.first(HEAD, Tally()))
+            lines.extend(islice(self.read(), HEAD))
         return lines
 
     def lines(self) -> list[Line]:
-        """All rows. Their memory is claimed until the request ends."""
-        tally = Tally()
-        lines = list(self.first(limits.TABLE_ROWS + HEAD + 1, tally))
-        tally.settle()
+        """All rows. Each reading claims their memory until the request ends."""
+        lines = list(islice(self.read(), limits.TABLE_ROWS + HEAD + 1))
         if len(lines) > limits.TABLE_ROWS + HEAD:
             raise LimitError("", f"the table is past the limit of {limits.TABLE_ROWS:,} rows")
         return lines
-
-    def first(self, count: int, tally: Tally) -> Iterator[Line]:
-        """So many rows, each counted in the tally."""
-        for line in islice(self.read(), count):
-            tally.add(_size_of(line))
-            yield line
-
-
-def _size_of(line: Line) -> int:
-    size = _LINE_BYTES + _CELL_BYTES * len(line.cells)
-    for cell in line.cells:
-        if isinstance(cell, WithUnit):
-            size += sys.getsizeof(cell) + sys.getsizeof(cell.number)
-        elif cell != "":
-            size += cell.__sizeof__()
-    if line.merged:
-        size += sys.getsizeof(line.merged)
-    return size
 
 
 def tidy(text: str) -> str:

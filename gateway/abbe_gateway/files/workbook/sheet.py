@@ -1,6 +1,7 @@
 """From a sheet's stored cells, in whichever format, to the lines that it displays."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,7 +9,18 @@ from typing import NamedTuple
 from abbe import limits
 from abbe.errors import LimitError
 from abbe.work import checking, stop_if_abandoned
-from abbe_gateway.files.grid import STRUCK, Cell, Line, WithUnit, label, make_line
+from abbe_gateway.files.grid import (
+    LINE_BYTES,
+    PLACE_BYTES,
+    RECENT_CELLS,
+    STRUCK,
+    Cell,
+    Line,
+    WithUnit,
+    label,
+    make_line,
+)
+from abbe_gateway.files.tally import Tally
 
 PROTECTED = "the workbook is protected by a password; save a copy without one"
 NOT_A_WORKBOOK = (
@@ -22,6 +34,8 @@ AREA_BYTES = 240
 LAST_ROW = 2**20
 """The last row of a sheet in Excel, and by default in LibreOffice."""
 
+# What the allocator adds to an object, and the parts of a WithUnit.
+_ROUNDING_BYTES, _WITH_UNIT_BYTES = 15, 56
 _ROOT = re.compile(r"(?:[\d.]+ ?[*/] ?)?SQRT\([\d.]+\)(?: ?[*/] ?[\d.]+)?", re.IGNORECASE)
 _TYPED_NUMBER = re.compile(r"[-−+±]? ?[.,]?\d")
 
@@ -81,7 +95,7 @@ def check_size(cells: int) -> None:
 
 def displayed_lines(contents: Contents) -> Iterator[Line]:
     merged = _MergedRanges(contents.merged)
-    size = 0
+    size, memory = 0, _MemoryOfLines()
     for row in checking(contents.rows()):
         own, inherited = merged.split(row)
         entries = own | inherited
@@ -105,7 +119,33 @@ def displayed_lines(contents: Contents) -> Iterator[Line]:
         elif is_struck:
             concealed = STRUCK
         if line := make_line(row.number, cells, concealed):
-            yield line._replace(merged=merged.from_above(row, inherited)) if inherited else line
+            if inherited:
+                line = line._replace(merged=merged.from_above(row, inherited))
+            memory.add(line)
+            yield line
+    memory.tally.settle()
+
+
+class _MemoryOfLines:
+    """Claims for lines that the caller keeps. Shared and repeated cells are one object."""
+
+    def __init__(self) -> None:
+        self.tally = Tally()
+        self._counted: set[int] = set()
+
+    def add(self, line: Line) -> None:
+        size = LINE_BYTES + PLACE_BYTES * len(line.cells)
+        for cell in line.cells:
+            if id(cell) not in self._counted:
+                self._counted.add(id(cell))
+                size += cell.__sizeof__() + _ROUNDING_BYTES
+                if isinstance(cell, WithUnit):
+                    size += _WITH_UNIT_BYTES
+        if line.merged:
+            size += sys.getsizeof(line.merged)
+        self.tally.add(size)
+        if len(self._counted) > RECENT_CELLS:
+            self._counted.clear()
 
 
 class _MergedRanges:

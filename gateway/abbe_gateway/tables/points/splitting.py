@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from abbe.errors import InputError
 from abbe_gateway.files.grid import Cell, Grid, Line, WithUnit, label
 from abbe_gateway.files.options import FileOptions
-from abbe_gateway.files.tally import Tally
 from abbe_gateway.tables.cells.numbers import NumberReader, looks_numeric
 from abbe_gateway.tables.columns import Choices
 from abbe_gateway.tables.notes import text_of
@@ -65,7 +64,7 @@ def head_of(grid: Grid) -> list[Line]:
     """The first rows. Any damage is named when all rows are read."""
     lines: list[Line] = []
     with suppress(InputError):
-        lines.extend(grid.first(_HEAD, Tally()))
+        lines.extend(islice(grid.read(), _HEAD))
     return lines
 
 
