@@ -100,7 +100,10 @@ FILES = {
     "JSON of wide text": (as_json, lambda: repeated(b'"\\ud83d\\udccf' + b"a" * 2**21 + b'"', 1)),
     "CSV of points": (as_points, lambda: points(15_000)),
     "CSV with a long row": (as_points, lambda: points(9) + b"# " + b"ab " * 100_000),
-    "XLSX of one large row": (as_lines, lambda: xlsx(b"<row>%b</row>" % (b'<a b=""/>' * 16_000))),
+    "XLSX of one large row": (
+        as_lines,
+        lambda: xlsx(b"<row><z>%b</z></row>" % (b'<a b=""/>' * 50_000)),
+    ),
     "ODS of repeated rows": (as_lines, lambda: ods(4000, 150)),
     "worksheet": (as_worksheet, lambda: gauges(1000)),
 }

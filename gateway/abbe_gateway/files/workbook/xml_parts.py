@@ -13,15 +13,14 @@ from abbe_gateway.files.tally import Longest
 
 _TREE_BYTES = 44
 """What a byte of XML may become as elements. Most comes of `<a b=""/>`, which needs a dict."""
-_DEEPEST = 100
-_PIECE = 2**20
+_UNPACKED_AT_ONCE, _PARSED_AT_ONCE = 2**20, 2**14
 
 
 def unpacked(archive: ZipFile, part: str) -> bytes:
     """A part's bytes. `workbook_grids` has claimed them."""
     content = io.BytesIO()
     with archive.open(part) as packed:
-        while piece := packed.read(_PIECE):
+        while piece := packed.read(_UNPACKED_AT_ONCE):
             stop_if_abandoned()
             content.write(piece)
     return content.getvalue()
@@ -64,21 +63,29 @@ def events(xml: bytes, whole: Collection[str]) -> Iterator[tuple[str, Element]]:
     Only an element with a tag in `whole` has its children at its end. They have no events.
     """
     root_tag(xml)
-    source = _Source(xml)
-    ancestors: list[Element] = []
-    gathering = None
-    for event, element in ElementTree.iterparse(source, events=("start", "end")):
-        if gathering is not None and element is not gathering:
-            continue
-        yield event, element
-        if event == "start":
-            ancestors.append(element)
-            if len(ancestors) > _DEEPEST:
-                raise ValueError("the elements are nested too deeply")
-            if element.tag in whole:
-                gathering = element
-            continue
-        ancestors.pop()
-        gathering, source.kept = None, 0
-        if ancestors:
-            del ancestors[-1][:]
+    source, builder = _Source(xml), ElementTree.TreeBuilder()
+    # Under this element, the tree can be seen while it grows. That is quicker than iterparse.
+    top = builder.start("", {})
+    parser = ElementTree.XMLParser(target=builder)
+    started: set[Element] = set()
+
+    def below(parent: Element, is_complete: bool) -> Iterator[tuple[str, Element]]:
+        """Only the last child of an element that is still open may be open too."""
+        for child in parent:
+            has_ended = is_complete or child is not parent[-1]
+            if child not in started:
+                started.add(child)
+                yield "start", child
+            if child.tag not in whole:
+                yield from below(child, has_ended)
+            if has_ended:
+                yield "end", child
+                started.remove(child)
+                source.kept = 0
+        del parent[:-1]
+
+    while piece := source.read(_PARSED_AT_ONCE):
+        parser.feed(piece)
+        yield from below(top, is_complete=False)
+    parser.close()
+    yield from below(top, is_complete=True)
