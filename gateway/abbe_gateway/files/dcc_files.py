@@ -3,7 +3,6 @@
 import base64
 import io
 import logging
-import string
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,11 +13,10 @@ from abbe.work import stop_if_abandoned
 from abbe_gateway.files.tally import Tally, borrowed
 
 _PDF_IN_BASE64 = "JVBERi"
-_WHITE_SPACE = string.whitespace.encode()
 _ENTRY_BYTES = 200
 """The copy of an entry that names a file."""
-_BYTES_A_PDF_BYTE = 100
-"""pypdf's objects, which are largest for a file of little else than their names and numbers."""
+_BYTES_A_PDF_BYTE = 30
+"""pypdf's table of the objects, and those of them that lead to an attachment."""
 _MOST_INFLATION = 1032
 """Of the deflate format."""
 _LARGEST_STREAM = 75_000_000
@@ -90,8 +88,11 @@ def upload_name(stated: str) -> str:
 
 
 def _decoded(text: str) -> bytes:
+    # Splitting at the spaces could make millions of strings.
+    for space in filter(str.isspace, set(text)):
+        text = text.replace(space, "")
     try:
-        return base64.b64decode(text.encode("ascii").translate(None, _WHITE_SPACE), validate=True)
+        return base64.b64decode(text, validate=True)
     except ValueError:
         raise InputError("", "the PDF's base64 is damaged; encode the file again") from None
 
