@@ -34,7 +34,7 @@ class Schema(BaseModel):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
-        """Make each empty default anew. pydantic would deep-copy it, at twenty times the cost."""
+        """Make each empty default anew. pydantic would deep-copy it, which is slow."""
         super().__pydantic_init_subclass__(**kwargs)
         for field in cls.model_fields.values():
             default, extra = field.default, field.json_schema_extra or {}
@@ -152,8 +152,9 @@ def parse(schema: type[S], data: object) -> S:
     too_large = any(isinstance(each.get("ctx", {}).get("error"), LimitError) for each in details)
     violations = [violation for each in details for violation in _violations(schema, each)]
     if count > _MOST_WORDED:
-        remark = f"there are {count:,} faults, of which only the first {_MOST_WORDED} are counted"
-        violations.insert(1, Violation("", remark + " here"))
+        # Not at the end, since a refusal is cut short when it is sent.
+        remark = f"there are {count:,} faults in all; this list is of the first {_MOST_WORDED}"
+        violations.insert(1, Violation("", remark))
     raise (LimitError if too_large else InputError).of(violations)
 
 

@@ -23,7 +23,7 @@ _CHARACTER = 4
 def size_of(data: object, each_object: int = SCHEMA_OBJECT) -> int:
     """Of plain data that is to be checked, or of schema objects.
 
-    Counting signs in its JSON is several times as quick as a walk. Signs in a text only add to it.
+    Counting signs in its JSON is quicker than a walk. Such signs in a text only add to it.
     """
     text = to_json(data, exclude_none=True, serialize_unknown=True)
     containers = each_object * text.count(b"{") + _LIST * text.count(b"[")
