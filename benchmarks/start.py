@@ -11,12 +11,12 @@ from pathlib import Path
 from timing import Ratio, agree, in_ms, interleaved
 
 ABBE = Path(sys.executable).with_name("abbe")
-# Each command, with the example that it is given and that file's name.
+# Each command, with the example that it is given, that file's name and any options.
 COMMANDS = {
     "calibrate": ("thread_gauge", "plug.json"),
     "budget": ("budget_table", "budget.csv"),
     "compare": ("comparison", "comparison.csv"),
-    "fit": ("points", "points.csv"),
+    "fit": ("points", "points.csv", "--shape", "circle"),
 }
 TARGETS = {"calibrate": 1.5}
 
@@ -32,9 +32,9 @@ def run(folder, *command):
 def measure():
     with tempfile.TemporaryDirectory() as folder:
         contenders = [partial(run, folder, sys.executable, "-c", "import GTC")]
-        for command, (example, file) in COMMANDS.items():
+        for command, (example, file, *options) in COMMANDS.items():
             Path(folder, file).write_bytes(run(folder, ABBE, "example", example))
-            contenders.append(partial(run, folder, ABBE, command, file))
+            contenders.append(partial(run, folder, ABBE, command, file, *options))
         # The readings are those of EURAMET cg-10, 7.4.4.
         reply = json.loads(run(folder, ABBE, "calibrate", "plug.json", "--json"))
         agree(reply["results"][1]["value"], 60.1050, 1e-4)
