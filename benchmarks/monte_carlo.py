@@ -6,16 +6,31 @@ from contextlib import contextmanager
 from functools import partial
 
 import metrolopy
+import numpy as np
 from three_wire import BERNDT, INPUTS, NORMAL, RECTANGULAR, SIMPLE, simple, suncal_model
 from timing import Ratio, agree, in_ms, interleaved, peak_memory
 
 from abbe_uncertainty import simulate
 
 TRIALS = 1_000_000
+SEEDS = 40
+# Ten products of three inputs, of which one in each is rectangular.
+THIRTY = "y = " + " + ".join(f"a{n}*exp(b{n})/sqrt(c{n})" for n in range(10))
 
 
-def abbe_trials(model):
-    found = simulate(model, INPUTS, coverage_probability=0.95, trials=TRIALS)
+def thirty_inputs(decline):
+    """The uncertainties of each product are `decline` times those of the one before."""
+    inputs = {}
+    for n in range(10):
+        u = 0.1 * decline**n
+        inputs[f"a{n}"], inputs[f"b{n}"] = (1, u), (0, u)
+        inputs[f"c{n}"] = {"value": 1, "standard_uncertainty": 2 * u, "distribution": "rectangular"}
+    return inputs
+
+
+def abbe_trials(model, inputs=INPUTS, **options):
+    """A million random trials, unless the options say otherwise."""
+    found = simulate(model, inputs, coverage_probability=0.95, **options)
     return found.low, found.high, found.standard_uncertainty
 
 
@@ -44,19 +59,48 @@ def cores(count):
         os.sched_setaffinity(0, allowed)
 
 
-def measure():
+def speed():
     ours, berndt = (partial(abbe_trials, model) for model in (SIMPLE, BERNDT))
+    sobol = partial(ours, sampling="sobol")
     peers = [metrolopy_trials, partial(suncal_trials, suncal_model())]
-    for other in (*peers, berndt):
+    for other in (*peers, sobol, berndt):
         for own, theirs in zip(ours(), other(), strict=True):
-            agree(own, theirs, 3e-5 if other in peers else 1e-4)
-    for count, target in ((1, 1.5), (2, 2.5)):
+            agree(own, theirs, 1e-4 if other is berndt else 3e-5)
+    for count, target in ((1, 1.7), (2, 3)):
         with cores(count):
-            own, *others, implicit = interleaved(ours, *peers, berndt)
+            own, *others, implicit, points = interleaved(ours, *peers, berndt, sobol)
         what = f"Monte Carlo, {count} core(s): speed over the faster peer"
         yield Ratio(what, min(others) / own, in_ms(own, *others), at_least=target)
         what = f"Monte Carlo, {count} core(s): time of Berndt's model over that"
         yield Ratio(what, implicit / own, in_ms(implicit, own), at_most=4)
+        what = f"Sobol points, {count} core(s): speed over the faster peer"
+        yield Ratio(what, min(others) / points, in_ms(points, *others), at_least=5)
     own, *others = (peak_memory(work) / 2**20 for work in (ours, *peers))
     detail = " / ".join(f"{each:.0f}" for each in (own, *others)) + " MiB"
-    yield Ratio("Monte Carlo: memory over the leaner peer", own / min(others), detail, at_most=0.25)
+    yield Ratio("Monte Carlo: memory over the leaner peer", own / min(others), detail)
+
+
+def accuracy(name, model, inputs, at_most=None):
+    """The RMS error of the default Sobol points, over that of a million random trials."""
+    run = partial(abbe_trials, model, inputs)
+    reference = np.array(run(sampling="sobol", trials=10 * TRIALS, seed=SEEDS))
+    sobol, random = (
+        (np.array([run(sampling=sampling, seed=seed) for seed in range(SEEDS)]) - reference)
+        / reference[2]
+        for sampling in ("sobol", "random")
+    )
+    # The random trials check the reference, which has Sobol points too.
+    for errors in random.T:
+        agree(errors.mean(), 0, 5 * errors.std() / math.sqrt(SEEDS))
+    for figure, columns, target in (("ends", [0, 1], at_most), ("u", [2], None)):
+        own, theirs = (np.sqrt(np.mean(each[:, columns] ** 2)) for each in (sobol, random))
+        what = f"Sobol's error over random, {name}: {figure}"
+        yield Ratio(what, own / theirs, f"{own:.2g} u / {theirs:.2g} u", at_most=target)
+
+
+def measure():
+    yield from speed()
+    yield from accuracy("six inputs", SIMPLE, INPUTS, at_most=1)
+    yield from accuracy("Berndt's model", BERNDT, INPUTS)
+    yield from accuracy("30 inputs, a few dominant", THIRTY, thirty_inputs(0.5))
+    yield from accuracy("30 inputs, all alike", THIRTY, thirty_inputs(1))

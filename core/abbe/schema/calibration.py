@@ -29,6 +29,10 @@ from abbe.schema.history import PreviousCalibration
 CapabilityForm = Literal["linear", "quadrature"]
 
 
+Sampling = Annotated[Literal["random", "sobol"], Field(exclude_if=lambda name: name == "random")]
+"""It is written only where it is not the default, so that records without it stay as they are."""
+
+
 class MonteCarloOptions(Schema):
     trials: Annotated[Whole, Field(ge=1000)] | None = None
     adaptive: Flag = False
@@ -36,6 +40,7 @@ class MonteCarloOptions(Schema):
     interval: Literal["symmetric", "shortest"] = "symmetric"
     significant_digits: Annotated[Whole, Field(ge=1, le=4)] = 2
     adopt: Flag = False
+    sampling: Sampling = "random"
 
     @model_validator(mode="after")
     def _within_limit(self) -> Self:

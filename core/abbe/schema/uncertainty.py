@@ -22,7 +22,13 @@ from abbe.schema.base import (
     only_one,
     printable,
 )
-from abbe.schema.calibration import Calibration, Capability, CapabilityForm, EvaluationOptions
+from abbe.schema.calibration import (
+    Calibration,
+    Capability,
+    CapabilityForm,
+    EvaluationOptions,
+    Sampling,
+)
 from abbe.schema.common import DocumentOptions, Fault, TableReading
 from abbe.schema.conformity import Decision, Specification, Verdict
 from abbe.schema.history import History
@@ -208,6 +214,7 @@ class MonteCarloResult(Schema):
     adopted: bool = False
     histogram: Histogram
     gum_standard_uncertainty: float | None = None
+    sampling: Sampling = "random"
 
 
 class Result(Schema):

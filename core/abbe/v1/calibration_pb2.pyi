@@ -206,6 +206,7 @@ class MonteCarloOptions(_message.Message):
     INTERVAL_FIELD_NUMBER: _builtins.int
     SIGNIFICANT_DIGITS_FIELD_NUMBER: _builtins.int
     ADOPT_FIELD_NUMBER: _builtins.int
+    SAMPLING_FIELD_NUMBER: _builtins.int
     trials: _builtins.int
     """The number of trials; if unset a million, or for more than 50 results as many as the limit
     allows. With adaptive, the most to run.
@@ -222,6 +223,10 @@ class MonteCarloOptions(_message.Message):
     """Take u, U and the conformance probability from the trials, which then keep every input's
     degrees of freedom.
     """
+    sampling: _builtins.str
+    """"random" (the default), or "sobol" for scrambled Sobol points. If trials is unset there are
+    196,608 of those, or up to a million for a coverage probability above 99.5 %.
+    """
     def __init__(
         self,
         *,
@@ -231,10 +236,11 @@ class MonteCarloOptions(_message.Message):
         interval: _builtins.str = ...,
         significant_digits: _builtins.int | None = ...,
         adopt: _builtins.bool = ...,
+        sampling: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "_significant_digits", b"_significant_digits", "_trials", b"_trials", "seed", b"seed", "significant_digits", b"significant_digits", "trials", b"trials"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "_significant_digits", b"_significant_digits", "_trials", b"_trials", "adaptive", b"adaptive", "adopt", b"adopt", "interval", b"interval", "seed", b"seed", "significant_digits", b"significant_digits", "trials", b"trials"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "_significant_digits", b"_significant_digits", "_trials", b"_trials", "adaptive", b"adaptive", "adopt", b"adopt", "interval", b"interval", "sampling", b"sampling", "seed", b"seed", "significant_digits", b"significant_digits", "trials", b"trials"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015

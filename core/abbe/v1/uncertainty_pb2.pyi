@@ -953,6 +953,7 @@ class MonteCarloResult(_message.Message):
     ADOPTED_FIELD_NUMBER: _builtins.int
     HISTOGRAM_FIELD_NUMBER: _builtins.int
     GUM_STANDARD_UNCERTAINTY_FIELD_NUMBER: _builtins.int
+    SAMPLING_FIELD_NUMBER: _builtins.int
     trials: _builtins.int
     """The number of trials that were run."""
     seed: _builtins.int
@@ -979,6 +980,8 @@ class MonteCarloResult(_message.Message):
     """Whether the result's standard and expanded uncertainty were taken from the trials."""
     gum_standard_uncertainty: _builtins.float
     """The standard uncertainty by the law of propagation, which the budget's lines add up to."""
+    sampling: _builtins.str
+    """"sobol" if the trials were scrambled Sobol points; unset if they were random."""
     @_builtins.property
     def histogram(self) -> Global___Histogram:
         """The distribution of the trials."""
@@ -1000,10 +1003,11 @@ class MonteCarloResult(_message.Message):
         adopted: _builtins.bool = ...,
         histogram: Global___Histogram | None = ...,
         gum_standard_uncertainty: _builtins.float | None = ...,
+        sampling: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_coverage_factor", b"_coverage_factor", "_gum_standard_uncertainty", b"_gum_standard_uncertainty", "coverage_factor", b"coverage_factor", "gum_standard_uncertainty", b"gum_standard_uncertainty", "histogram", b"histogram"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_coverage_factor", b"_coverage_factor", "_gum_standard_uncertainty", b"_gum_standard_uncertainty", "adopted", b"adopted", "coverage_factor", b"coverage_factor", "gum_standard_uncertainty", b"gum_standard_uncertainty", "high", b"high", "histogram", b"histogram", "interval", b"interval", "low", b"low", "mean", b"mean", "seed", b"seed", "standard_uncertainty", b"standard_uncertainty", "tolerance", b"tolerance", "trials", b"trials", "undefined_trials", b"undefined_trials", "validates_gum", b"validates_gum"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_coverage_factor", b"_coverage_factor", "_gum_standard_uncertainty", b"_gum_standard_uncertainty", "adopted", b"adopted", "coverage_factor", b"coverage_factor", "gum_standard_uncertainty", b"gum_standard_uncertainty", "high", b"high", "histogram", b"histogram", "interval", b"interval", "low", b"low", "mean", b"mean", "sampling", b"sampling", "seed", b"seed", "standard_uncertainty", b"standard_uncertainty", "tolerance", b"tolerance", "trials", b"trials", "undefined_trials", b"undefined_trials", "validates_gum", b"validates_gum"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__coverage_factor: _TypeAlias = _typing.Literal["coverage_factor"]  # noqa: Y015
     _WhichOneofArgType__coverage_factor: _TypeAlias = _typing.Literal["_coverage_factor", b"_coverage_factor"]  # noqa: Y015

@@ -140,9 +140,10 @@ def _monte_carlo(result: Result, trials: MonteCarloResult) -> Block:
     )
     unit = "inches" if printed(result.unit) == "in" else printed(result.unit)
     in_unit = f", all in {unit}" if unit else ""
+    kind = "scrambled Sobol points" if trials.sampling == "sobol" else "trials"
     verdict = "validates" if trials.validates_gum else "does not validate"
     words = (
-        f"{full_title(result)} by Monte Carlo, {trials.trials:,} trials with seed {trials.seed}: "
+        f"{full_title(result)} by Monte Carlo, {trials.trials:,} {kind} with seed {trials.seed}: "
         f"mean {mean}, standard uncertainty {u}, {trials.interval} interval from {low} to {high}"
         f"{in_unit}. It {verdict} the GUM interval."
     )

@@ -12,6 +12,7 @@ from abbe.schema.uncertainty import (
     Contribution,
     Evaluation,
     EvaluationBatch,
+    MonteCarloResult,
     PartEvaluation,
     Result,
 )
@@ -169,9 +170,7 @@ def budget_sheets(evaluation: Evaluation) -> Sheets:
             for pair in each.input_correlations + each.correlations
         ),
         "Monte Carlo": (
-            {"result": each.name, **_pick(each.monte_carlo, _TRIALS), **_of_part(each.part)}
-            for each in evaluation.results
-            if each.monte_carlo
+            _trials_row(each, each.monte_carlo) for each in evaluation.results if each.monte_carlo
         ),
         "Histogram": (row for result in evaluation.results for row in _histogram_rows(result)),
         "Warnings": ({"warning": warning} for warning in evaluation.warnings),
@@ -180,6 +179,13 @@ def budget_sheets(evaluation: Evaluation) -> Sheets:
         sheets["Checks"] = (_pick(check, "name passed part") for check in calibration.checks)
         sheets["Parts"] = (row for part in calibration.parts for row in _part_rows(part))
     return {name: _later_columns_last(rows) for name, rows in sheets.items()}
+
+
+def _trials_row(result: Result, trials: MonteCarloResult) -> Row:
+    row = {"result": result.name, **_pick(trials, _TRIALS), **_of_part(result.part)}
+    if trials.sampling != "random":
+        row["sampling"] = trials.sampling
+    return row
 
 
 def _histogram_rows(result: Result) -> Iterator[Row]:

@@ -12,7 +12,7 @@ _OF_A_MODEL = ("model", "input_correlations")
 _OF_THE_LARGEST_SOURCE = ("name", "description")
 _FORECAST = ("limit", "limit_date", "earliest_limit_date")
 """No certificate has it, lest it pass for a recommended interval (ISO/IEC 17025, 7.8.4.3)."""
-_ADOPTED = {"adopted": True}
+_OF_ADOPTED_TRIALS = ("adopted", "sampling")
 """All that a certificate with no full annex says of a Monte Carlo run."""
 _UNTOLD_TRIALS = {
     **dict.fromkeys(("trials", "seed", "undefined_trials"), 0),
@@ -57,8 +57,8 @@ def disclosed_evaluation(evaluation: Evaluation, annex: str) -> Data:
 def printable_evaluation(disclosed: Data) -> Evaluation:
     """What `disclosed_evaluation` gave, as an evaluation again."""
     results = [
-        each | {"monte_carlo": _UNTOLD_TRIALS | _ADOPTED}
-        if each.get("monte_carlo") == _ADOPTED
+        each | {"monte_carlo": _UNTOLD_TRIALS | each["monte_carlo"]}
+        if "monte_carlo" in each
         else each
         for each in disclosed["results"]
     ]
@@ -70,7 +70,7 @@ def _withhold_budget(result: Data, annex: str) -> None:
     _remove(result, "second_order_share")
     _remove(result.get("decision", {}), "warnings")
     if trials.get("adopted"):
-        result["monte_carlo"] = _ADOPTED
+        result["monte_carlo"] = {key: trials[key] for key in _OF_ADOPTED_TRIALS if key in trials}
     if annex == "none":
         _remove(result, "dof", "evaluated_expanded_uncertainty")
     elif lines:

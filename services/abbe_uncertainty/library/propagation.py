@@ -11,6 +11,7 @@ from abbe_uncertainty.library.results import Budget, Simulation, budgets_of, sim
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.intervals import Interval
 from abbe_uncertainty.service.budget.analysis import Analysis
+from abbe_uncertainty.monte_carlo.plan import Sampling
 from abbe_uncertainty.service.budget.simulation import TrialsObserver
 from abbe_uncertainty.service.memory import Workspace
 from abbe_uncertainty.service.steps import Steps
@@ -25,6 +26,7 @@ _MONTE_CARLO_ARGUMENTS = {
     "monte_carlo.trials": "trials",
     "monte_carlo.adaptive": "adaptive",
     "monte_carlo.seed": "seed",
+    "monte_carlo.sampling": "sampling",
     "monte_carlo.interval": "interval",
     "monte_carlo.significant_digits": "significant_digits",
 }
@@ -49,6 +51,7 @@ class _SimulationOptions(_Options, total=False):
     interval: Interval
     adaptive: bool
     significant_digits: int
+    sampling: Sampling
 
 
 @overload
@@ -126,6 +129,7 @@ def simulate(
     interval: Interval = "symmetric",
     adaptive: bool = False,
     significant_digits: int = 2,
+    sampling: Sampling = "random",
     rounding: Rounding = "nearest",
 ) -> Simulation | dict[str, Simulation]:
     """The result of a model with its uncertainty by Monte Carlo (JCGM 101).
@@ -133,7 +137,8 @@ def simulate(
     The model and its inputs are written as for `budget`. An input with finite degrees of freedom
     is widened for them, as a t-distribution is. A million `trials` are run unless their number is
     given; an `adaptive` run stops once the `significant_digits` of u are stable. The same `seed`
-    gives the same trials.
+    gives the same trials. With `sampling="sobol"` they are scrambled Sobol points, by default a
+    fifth as many, which do as well where a few inputs dominate.
     """
     draft = Draft(model, inputs, unit, outputs, correlations)
     options = given(
@@ -148,6 +153,7 @@ def simulate(
         interval=interval,
         adaptive=adaptive,
         significant_digits=significant_digits,
+        sampling=sampling,
     )
     draft.arguments |= _MONTE_CARLO_ARGUMENTS
     samples: list[Array] = []

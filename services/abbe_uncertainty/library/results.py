@@ -152,6 +152,7 @@ class Simulation(_Result):
     seed: int
     samples: Array
     """The result of each trial, in the order of the draws; not finite where it is undefined."""
+    sampling: str = "random"
 
     def _summary(self) -> Summary:
         last_digit = significant(self.standard_uncertainty)
@@ -160,7 +161,8 @@ class Simulation(_Result):
             for each in (self.mean, self.low, self.high)
         )
         u = _uncertainty(self.standard_uncertainty, self.unit)
-        headings = ("Trials", "Seed", "Mean", "u", "Low", "High")
+        trials = "Sobol points" if self.sampling == "sobol" else "Trials"
+        headings = (trials, "Seed", "Mean", "u", "Low", "High")
         row = (f"{self.trials:,}", str(self.seed), mean, u, low, high)
         return Summary([self._headline()], headings, [row], self.warnings)
 
@@ -275,6 +277,7 @@ def simulation_of(
         trials=found.trials,
         seed=found.seed,
         samples=samples,
+        sampling=found.sampling,
     )
 
 

@@ -8,13 +8,17 @@ import numpy as np
 from abbe.methods.distributions import DISTRIBUTIONS
 from abbe.source import Source
 from abbe_uncertainty.model.compilation import Array
+from abbe_uncertainty.monte_carlo.sobol import SobolPoints
+
+Variates = np.random.Generator | SobolPoints
+"""Where the draws come from. Sobol points allow a distribution two calls for each source."""
 
 
 @dataclass(frozen=True)
 class Draws:
     """Both functions give values about zero, in standard uncertainties of the source."""
 
-    independent: Callable[[Source, np.random.Generator, Array], Array]
+    independent: Callable[[Source, Variates, Array], Array]
     """As many random values as the array holds, which it may use for them."""
     from_normal: Callable[[Source, Array], Array] | None
     """The values at the same probabilities as standard normal ones, by which sources are
@@ -32,7 +36,7 @@ def by_quantile(quantile: Callable[[Array, float], Array]) -> Draws:
         values *= DISTRIBUTIONS[source.distribution].half_width_divisor(source.ratio)
         return values
 
-    def independent(source: Source, random: np.random.Generator, out: Array) -> Array:
+    def independent(source: Source, random: Variates, out: Array) -> Array:
         return scaled(source, positions(random, out))
 
     def from_normal(source: Source, normal: Array) -> Array:
@@ -43,7 +47,7 @@ def by_quantile(quantile: Callable[[Array, float], Array]) -> Draws:
     return Draws(independent, from_normal)
 
 
-def positions(random: np.random.Generator, out: Array) -> Array:
+def positions(random: Variates, out: Array) -> Array:
     """Fill the array with 2p − 1, for random probabilities p."""
     random.random(out=out)
     out *= 2

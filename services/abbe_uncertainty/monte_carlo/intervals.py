@@ -13,7 +13,7 @@ from abbe_uncertainty.monte_carlo.sorting import sort
 
 Interval = Literal["symmetric", "shortest"]
 
-_HUGE = 1e140
+HUGE = 1e140
 """A larger trial counts as overflowed, since the sum of such squares could."""
 _LEAST_TAIL = 1e-3
 """The fraction of the trials that is sorted at each end in any case, for the histogram."""
@@ -36,7 +36,7 @@ def in_order(values: Array, probability: float, threads: int = 1) -> Array:
     count = len(values)
     reach = math.ceil(max(1 - probability, _LEAST_TAIL) * count + 2 * math.sqrt(count))
     is_large = count > _WORTH_A_PILOT * max(reach, _PILOT)
-    if is_large and -_HUGE < values.min() <= values.max() < _HUGE:
+    if is_large and -HUGE < values.min() <= values.max() < HUGE:
         pilot = np.sort(values[:_PILOT])
         rank = math.ceil(_PILOT_MARGIN * reach / count * _PILOT) + _PILOT_EXTRA_RANKS
         low = _gathered(values, values <= pilot[rank], at_start=True)
@@ -47,7 +47,7 @@ def in_order(values: Array, probability: float, threads: int = 1) -> Array:
             sort(high)
             return values
     sort(values, threads)
-    return values[np.searchsorted(values, -_HUGE) : np.searchsorted(values, _HUGE)]
+    return values[np.searchsorted(values, -HUGE) : np.searchsorted(values, HUGE)]
 
 
 def _gathered(values: Array, chosen: NDArray[np.bool_], at_start: bool) -> Array:

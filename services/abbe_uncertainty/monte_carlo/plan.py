@@ -1,6 +1,8 @@
 """How many trials are run, on how many threads, and in how much memory."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from abbe import limits
 from abbe.container import cores
@@ -9,10 +11,17 @@ from abbe.memory import MIB
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Model
 from abbe_uncertainty.monte_carlo.intervals import Interval
-from abbe_uncertainty.monte_carlo.sampling import arrays_to_draw
+from abbe_uncertainty.monte_carlo.sampling import VARIATES_OF_A_SOURCE, arrays_to_draw
+from abbe_uncertainty.monte_carlo.sobol import BYTES_OF_A_DIMENSION, scrambling_size
+
+Sampling = Literal["random", "sobol"]
 
 _BLOCK = 40_000
-_DEFAULT_TRIALS = 1_000_000
+DEFAULT_TRIALS = 1_000_000
+_DEFAULT_POINTS = 12 * 2**14
+"""Of Sobol's. Where a few inputs dominate, they place a 95 % interval as the default trials do."""
+_POINTS_OUTSIDE = 1000
+"""Sobol points gain less far out in a tail, so the default grows until so many lie there."""
 _OPERATIONS_IN_A_DRAW = 5
 _LEAST_OUTSIDE = 20
 """The trials outside a coverage interval, without which its ends are a matter of chance."""
@@ -36,6 +45,9 @@ class Plan:
     significant_digits: int = 2
     keep_dof: bool = False
     """Whether every source is widened for its degrees of freedom, and not only a t."""
+    sampling: Sampling = "random"
+    ranks: Sequence[int] = ()
+    """For Sobol points, the sources' `ranks_by_influence`."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +68,12 @@ class Extent:
 def extent_of(model: Model, inputs: Inputs, plan: Plan, probability: float) -> Extent:
     """Refuses a run that is past a limit, or too short for the coverage probability."""
     trials = _most_trials(model, inputs, plan, probability)
-    block = min(trials, _BLOCK)
+    block = scrambling_size(trials) if plan.sampling == "sobol" else min(trials, _BLOCK)
     in_the_model = BYTES_OF_A_VALUE * model.function.arrays
     piece = max(1, min(block, _FOR_THE_MODEL // in_the_model))
     of_a_thread = BYTES_OF_A_VALUE * arrays_to_draw(inputs) * block + in_the_model * piece
+    if plan.sampling == "sobol":
+        of_a_thread += BYTES_OF_A_DIMENSION * VARIATES_OF_A_SOURCE * len(inputs.sources)
     threads = max(1, min(available_threads(), trials // block, _FOR_THE_THREADS // of_a_thread))
     return Extent(trials, block, piece, threads, threads * of_a_thread)
 
@@ -82,7 +96,9 @@ def _most_trials(model: Model, inputs: Inputs, plan: Plan, probability: float) -
     elif plan.adaptive:
         most = allowed
     else:
-        most = min(_DEFAULT_TRIALS, limits.TRIALS_TIMES_OUTPUTS // len(model.outputs))
+        most = min(DEFAULT_TRIALS, limits.TRIALS_TIMES_OUTPUTS // len(model.outputs))
+        if plan.sampling == "sobol":
+            most = min(most, max(_DEFAULT_POINTS, round(_POINTS_OUTSIDE / (1 - probability))))
     if most > allowed:
         raise LimitError(
             "monte_carlo.trials", f"for a model of this size, the limit is {allowed:,} trials"

@@ -1,7 +1,7 @@
 """Random draws of a model's inputs (JCGM 101, clause 6)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from abbe.work import stop_if_abandoned
 from abbe_uncertainty.gum.inputs import Inputs, square_root
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.distributions import DRAWS
+from abbe_uncertainty.monte_carlo.draws import Variates
 
 # Mehler's series: its terms, the nodes of the quadrature for each, and the grid that inverts it.
 _HERMITE_TERMS = 16
@@ -25,18 +26,23 @@ _MIXED_AT_A_TIME = 32
 """So many sources of the largest correlated block take about a quarter of a second."""
 _TEMPORARIES = 8
 """The most arrays that the draw of one source makes; a trapezoid's has nearly so many."""
+VARIATES_OF_A_SOURCE = 3
+"""The most that are drawn for one: two for its distribution, and one for its dof."""
+_NEGLIGIBLE = 1e-3
+"""Sources that contribute less than this fraction of the largest share the last rank."""
 _SPARE = -1
 """The index of the array that belongs to no input."""
 
 
 class Sampler:
     """Sources are drawn in the order of their inputs' names, so the request's order is free.
+    Any `ranks`, one for each source, go before the names: the lowest is drawn first.
 
     With `keep_dof`, no source loses its degrees of freedom. A normal one is drawn from a scaled t
     (6.4.9.7), and any other is divided by √(χ²/ν), which is what makes a t of a normal.
     """
 
-    def __init__(self, inputs: Inputs, keep_dof: bool = False) -> None:
+    def __init__(self, inputs: Inputs, keep_dof: bool = False, ranks: Sequence[int] = ()) -> None:
         self._inputs = inputs
         self._keep_dof = keep_dof
         self._sources = [_as_student(each) if keep_dof else each for each in inputs.sources]
@@ -46,9 +52,11 @@ class Sampler:
 
         blocks = [sorted(block, key=by_name) for block in inputs.blocks]
         blocks.sort(key=lambda block: by_name(block[0]))
+        if ranks:
+            blocks.sort(key=lambda block: min(ranks[source] for source in block))
         self._blocks = [(block, self._mixing(block)) for block in blocks]
 
-    def draw(self, random: np.random.Generator, array_for: Callable[[int], Array]) -> list[Any]:
+    def draw(self, random: Variates, array_for: Callable[[int], Array]) -> list[Any]:
         """The values of each input in SI units: one number if it is exact, or else an array.
 
         `array_for` gives the array to fill for an index, all of one length.
@@ -71,7 +79,7 @@ class Sampler:
         return values
 
     def _correlated(
-        self, block: list[int], mixing: Array, random: np.random.Generator, count: int
+        self, block: list[int], mixing: Array, random: Variates, count: int
     ) -> list[Array]:
         """A Gaussian copula; or, for simultaneous readings, a multivariate normal or t."""
         sources = [self._sources[each] for each in block]
@@ -113,6 +121,18 @@ class Sampler:
         return mixing
 
 
+def ranks_by_influence(inputs: Inputs, gradients: Sequence[Sequence[float]]) -> list[int]:
+    """For each source, −2 ln of its |c| u over the largest, in the output where that is least.
+
+    The first dimensions of Sobol points are the most even, so they should go to the sources that
+    matter. Whole numbers keep the rounding of one machine from giving another order.
+    """
+    contributions = np.abs(np.array(gradients)[:, inputs.owners] * inputs.uncertainties)
+    largest = contributions.max(axis=1, keepdims=True, initial=0)
+    fractions = contributions / np.where(largest > 0, largest, 1)
+    return [round(-2 * math.log(each)) for each in fractions.max(axis=0, initial=_NEGLIGIBLE)]
+
+
 def arrays_to_draw(inputs: Inputs) -> int:
     """The most arrays that are alive during a draw.
 
@@ -122,7 +142,7 @@ def arrays_to_draw(inputs: Inputs) -> int:
     return len(set(inputs.owners)) + 2 * sum(correlated[-2:]) + _TEMPORARIES
 
 
-def _mixed_normals(mixing: Array, random: np.random.Generator, count: int) -> Array:
+def _mixed_normals(mixing: Array, random: Variates, count: int) -> Array:
     independent, mixed = np.empty((len(mixing), count)), np.empty((len(mixing), count))
     for row in independent:
         random.standard_normal(out=row)
@@ -140,7 +160,7 @@ def _as_student(source: Source) -> Source:
     return source
 
 
-def _widen_for_dof(sources: list[Source], draws: list[Array], random: np.random.Generator) -> None:
+def _widen_for_dof(sources: list[Source], draws: list[Array], random: Variates) -> None:
     """Divide the draws of each source that has finite ν, and is no t already, by √(χ²/ν).
 
     Correlated sources take their χ² at one probability. Separate draws would weaken the

@@ -1,7 +1,8 @@
 """Runs the trials of Monte Carlo in blocks, a fixed number or adaptively (JCGM 101, 7.9).
 
 Each block has a random stream of its own, which depends only on the seed and the block's number.
-So the trials are the same in any process and on any number of threads.
+So the trials are the same in any process and on any number of threads. With Sobol points, a block
+is one scrambling.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from abbe.work import helping_threads, stop_if_abandoned
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Array, Model
+from abbe_uncertainty.monte_carlo.draws import Variates
 from abbe_uncertainty.monte_carlo.intervals import (
     Interval,
     coverage_interval,
@@ -20,7 +22,8 @@ from abbe_uncertainty.monte_carlo.intervals import (
     numerical_tolerance,
 )
 from abbe_uncertainty.monte_carlo.plan import Extent, Plan, extent_of
-from abbe_uncertainty.monte_carlo.sampling import Sampler
+from abbe_uncertainty.monte_carlo.sampling import VARIATES_OF_A_SOURCE, Sampler
+from abbe_uncertainty.monte_carlo.sobol import SobolPoints
 
 # The standard stops after two batches if they agree, which they too often do by chance.
 _LEAST_BATCHES = 10
@@ -41,7 +44,7 @@ def run_trials(
     """A row of values for each output, in its unit; and False if an adaptive run never settled."""
     extent = extent_of(model, inputs, plan, probability)
     most, block = extent.trials, extent.block
-    sampler = Sampler(inputs, keep_dof=plan.keep_dof)
+    sampler = Sampler(inputs, plan.keep_dof, plan.ranks)
     # Memory is only taken as it is written, so an adaptive run pays for what it uses.
     trials = np.empty((len(model.outputs), most))
     workspace = _Workspace(model, sampler, extent)
@@ -49,13 +52,16 @@ def run_trials(
     def run_block(start: int) -> None:
         stop_if_abandoned()
         stream = np.random.SFC64(np.random.SeedSequence(plan.seed, spawn_key=(start // block,)))
-        workspace.fill(trials[:, start : start + block], np.random.Generator(stream))
+        random: Variates = np.random.Generator(stream)
+        if plan.sampling == "sobol":
+            random = SobolPoints(stream, VARIATES_OF_A_SOURCE * len(inputs.sources))
+        workspace.fill(trials[:, start : start + block], random)
 
     with helping_threads(threads or extent.threads) as pool:
         if not plan.adaptive:
             list(pool.map(run_block, range(0, most, block)))
             return trials, True
-        batch = max(_LEAST_BATCH, math.ceil(_OUTSIDE_IN_A_BATCH / (1 - probability)))
+        batch = _batch_size(plan, block, probability)
         stride = block * math.ceil(_LEAST_BATCHES * batch / block)
         summaries: list[list[list[float]]] = []
         end = 0
@@ -82,7 +88,7 @@ class _Workspace(threading.local):
         self._for_draws: dict[int, Array] = defaultdict(lambda: np.empty(extent.block))
         self._for_steps: dict[int, Array] = defaultdict(lambda: np.empty(extent.piece))
 
-    def fill(self, trials: Array, random: np.random.Generator) -> None:
+    def fill(self, trials: Array, random: Variates) -> None:
         """Run one block. `trials` has a row for each output."""
         count = trials.shape[1]
         draws = self._sampler.draw(random, lambda index: self._for_draws[index][:count])
@@ -97,6 +103,14 @@ class _Workspace(threading.local):
             for row, values, output in zip(trials, found, self._model.outputs, strict=True):
                 np.subtract(values, output.unit.offset, out=row)
                 row /= output.unit.scale
+
+
+def _batch_size(plan: Plan, block: int, probability: float) -> int:
+    """Batches must be independent, so one of Sobol points is made of whole scramblings."""
+    least = math.ceil(_OUTSIDE_IN_A_BATCH / (1 - probability))
+    if plan.sampling == "sobol":
+        return block * math.ceil(least / block)
+    return max(_LEAST_BATCH, least)
 
 
 def _summary(row: Array, probability: float, interval: Interval) -> list[float]:

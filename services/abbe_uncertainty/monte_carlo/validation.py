@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from abbe_uncertainty.model.compilation import Array
-from abbe_uncertainty.monte_carlo.intervals import end_noise
 from abbe_uncertainty.monte_carlo.summary import Summary
 
 _ROUNDING = 1e-15
@@ -20,14 +18,13 @@ class Validation:
 
 
 def validate(
-    value: float, expanded: float, values: Array, summary: Summary, tolerance: float
+    value: float, expanded: float, summary: Summary, tolerance: float, standard_error: float
 ) -> Validation:
     """d_low = |y − U − y_low| and d_high = |y + U − y_high| must both be within δ (8.2).
 
     It is conclusive if the larger lies two standard errors of an end away from δ.
     """
     difference = max(abs(value - expanded - summary.low), abs(value + expanded - summary.high))
-    standard_error = max(end_noise(values, summary.low), end_noise(values, summary.high))
     return Validation(
         agrees=difference <= tolerance + _ROUNDING * abs(value),
         is_conclusive=abs(difference - tolerance) >= 2 * standard_error,

@@ -15,7 +15,7 @@ from abbe_uncertainty.monte_carlo.intervals import (
     in_order,
     numerical_tolerance,
 )
-from abbe_uncertainty.service.budget.simulation import report
+from abbe_uncertainty.service.budget.simulation_report import report
 from abbe_uncertainty.service.evaluation import evaluate
 from support import model, q, refused
 

@@ -53,6 +53,8 @@ SHAPES = {
     "solve": model("y = solve(y^3 + y = x0, 1)", trials(40_000), **inputs(1)),
     "trapezoid": model("y = x", trials(40_000, adopt=True), x=TRAPEZOID),
     "results": model(MANY_RESULTS, trials(100_000, adopt=True), **inputs(2)),
+    "Sobol": model(total(20), trials(400_000, sampling="sobol"), **inputs(20)),
+    "few points": model(total(200), trials(1000, sampling="sobol"), **inputs(200)),
     "heavy tails": model(MANY_RESULTS, trials(50_000, adopt=True), **inputs(2, dof=2)),
 }
 
@@ -66,6 +68,8 @@ def step_of(request):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_loan_covers_the_peak_and_is_given_back(shape):
     step = step_of(SHAPES[shape])
+    if step.options.sampling == "sobol":
+        step.run(None)  # For its imports.
     tracemalloc.start()
     try:
         with working(lambda: True, claim := Claim(Memory(2**31))):

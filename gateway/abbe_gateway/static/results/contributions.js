@@ -16,7 +16,8 @@ export function coverage(result) {
   if (simulated) {
     const [low, high] = [simulated.low, simulated.high].map((end) => fixed(end, placesOf(simulated.standard_uncertainty)));
     const outcome = simulated.validates_gum ? "validates" : "does not validate";
-    phrases.push(`Monte Carlo gives ${low} to ${withUnit(high, unit)}, and ${outcome} the law of propagation`);
+    const method = simulated.sampling === "sobol" ? "Monte Carlo on Sobol points" : "Monte Carlo";
+    phrases.push(`${method} gives ${low} to ${withUnit(high, unit)}, and ${outcome} the law of propagation`);
   }
   return el("p", { class: "hint" }, phrases.join(" · "));
 }

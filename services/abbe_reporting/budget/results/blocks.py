@@ -47,10 +47,15 @@ def _on_uncertainty(results: list[Result]) -> Iterator[str]:
         prose("$k$\u00a0=\u00a0{}", factor) if factor else formula("k"),
         f"a coverage probability of {probability}" if probability else "the stated coverage",
     )
-    if any(result.monte_carlo and result.monte_carlo.adopted for result in results):
+    adopted = [
+        each.monte_carlo for each in results if each.monte_carlo and each.monte_carlo.adopted
+    ]
+    if adopted:
         yield prose(
             "The standard uncertainty and $k$ were found by Monte Carlo, according to JCGM 101."
         )
+    if any(each.sampling == "sobol" for each in adopted):
+        yield prose("Its trials were scrambled Sobol points, in place of random draws.")
     if any(result.test_point for result in results):
         yield prose(
             "A nominal value with a unit of its own is the point at which the deviation was found; "

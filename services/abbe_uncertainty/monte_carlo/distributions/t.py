@@ -7,10 +7,10 @@ import numpy as np
 
 from abbe.source import Source
 from abbe_uncertainty.model.compilation import Array
-from abbe_uncertainty.monte_carlo.draws import Draws
+from abbe_uncertainty.monte_carlo.draws import Draws, Variates
 
 
-def _independent(source: Source, random: np.random.Generator, out: Array) -> Array:
+def _independent(source: Source, random: Variates, out: Array) -> Array:
     return random.standard_t(source.dof, len(out))
 
 

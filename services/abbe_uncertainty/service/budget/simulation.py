@@ -7,23 +7,22 @@ from contextvars import copy_context
 from dataclasses import dataclass, replace
 
 from abbe.errors import InputError
-from abbe.rounding import significant, to_place_of, written
 from abbe.schema.calibration import MonteCarloOptions
-from abbe.schema.uncertainty import Histogram, MonteCarloResult, Result
-from abbe.units import with_unit
+from abbe.schema.uncertainty import MonteCarloResult, Result
 from abbe.work import borrowed_memory, claim_memory
 from abbe_uncertainty.gum.inputs import Correlated, Inputs
 from abbe_uncertainty.gum.noise import is_noise
 from abbe_uncertainty.gum.propagation import Propagated
 from abbe_uncertainty.model.compilation import Array, Model
 from abbe_uncertainty.monte_carlo import adoption, heavy_tails
-from abbe_uncertainty.monte_carlo.intervals import in_order, numerical_tolerance
+from abbe_uncertainty.monte_carlo.intervals import in_order
 from abbe_uncertainty.monte_carlo.plan import BYTES_OF_A_VALUE, Plan, available_threads, extent_of
+from abbe_uncertainty.monte_carlo.sampling import ranks_by_influence
 from abbe_uncertainty.monte_carlo.sorting import memory_to_sort
-from abbe_uncertainty.monte_carlo.summary import Summary, histogram, summarise
+from abbe_uncertainty.monte_carlo.summary import Summary, summarise
 from abbe_uncertainty.monte_carlo.trials import run_trials
-from abbe_uncertainty.monte_carlo.validation import is_complete, validate
 from abbe_uncertainty.service.budget import advice
+from abbe_uncertainty.service.budget.simulation_report import report
 
 TrialsObserver = Callable[[Array], None]
 """Is shown the trials in the order of their draws, a row for each result. It must copy them."""
@@ -61,7 +60,11 @@ class MonteCarlo:
             interval=options.interval,
             significant_digits=options.significant_digits,
             keep_dof=options.adopt,
+            sampling=options.sampling,
         )
+        if plan.sampling == "sobol":
+            gradients = [each.sensitivities for each in self.propagated]
+            plan = replace(plan, ranks=ranks_by_influence(self.inputs, gradients))
         claim_memory(_BYTES_OF_A_REPLY * len(self.results), "monte_carlo")
         with ExitStack() as loan:
             loan.enter_context(borrowed_memory(self._memory(plan), "monte_carlo.trials", _FEWER))
@@ -84,6 +87,8 @@ class MonteCarlo:
             stages.append(adoption.memory_to_correlate(len(self.results), extent.trials))
             if any(map(heavy_tails.lacks_variance, self.inputs.sources)):
                 trials *= 2
+        if plan.sampling == "sobol":
+            trials += BYTES_OF_A_VALUE * extent.trials
         return trials + max(stages)
 
     def _simulate(self, plan: Plan, observer: TrialsObserver | None) -> Simulated:
@@ -95,11 +100,25 @@ class MonteCarlo:
         warnings = [*advice.on_trials(self.inputs, count, settled, options.adopt)]
         if options.adopt:
             return self._adopt(trials, plan, warnings)
-        for result, row in zip(self.results, trials, strict=True):
-            values = in_order(row, result.coverage_probability)
-            result.monte_carlo, notes = report(result, values, count, options)
+        for row, result in enumerate(self.results):
+            _, result.monte_carlo, notes = self._report(row, trials[row])
             warnings += notes
         return Simulated(warnings, [], {})
+
+    def _report(self, row: int, trials: Array) -> tuple[Array, MonteCarloResult, list[str]]:
+        """Put one result's trials in order, and give the defined ones with their `report`."""
+        result, options = self.results[row], self.options
+        drawn = trials.copy() if options.sampling == "sobol" else None
+        if options.adopt:
+            # A decision by the trials needs them all in order.
+            values = in_order(trials, 0, available_threads())
+        else:
+            values = in_order(trials, result.coverage_probability)
+        heavy = heavy_tails.sources_in(self.model.outputs[row], self.inputs)
+        has_variance = not any(
+            options.adopt or self.inputs.sources[each].distribution == "t" for each in heavy
+        )
+        return values, *report(result, values, len(trials), options, drawn, has_variance)
 
     def _trials(self, inputs: Inputs, plan: Plan) -> tuple[Array, bool]:
         """Trials of inputs that cancel differ by rounding alone, and are set to the value."""
@@ -124,9 +143,7 @@ class MonteCarlo:
 
         adopted_trials = {}
         for row, result in enumerate(self.results):
-            # A decision by the trials needs them all in order.
-            values = in_order(trials[row], 0, available_threads())
-            found, notes = report(result, values, count, self.options)
+            values, found, notes = self._report(row, trials[row])
             result.monte_carlo = found
             warnings += notes
             summary = Summary(found.mean, found.standard_uncertainty, found.low, found.high)
@@ -146,67 +163,6 @@ class MonteCarlo:
             if result.standard_uncertainty:
                 adopted_trials[result.name] = values
         return Simulated(warnings, correlations, adopted_trials)
-
-
-def report(
-    result: Result, values: Array, trials: int, options: MonteCarloOptions
-) -> tuple[MonteCarloResult, list[str]]:
-    """`values` are the defined trials, `in_order`; `result` is the one by the GUM."""
-    name, undefined = result.title, trials - len(values)
-    if undefined > trials / 2:
-        raise InputError(
-            "monte_carlo",
-            f"{result.name!r} is undefined in {undefined:,} of {trials:,} trials; "
-            "check the model and the inputs' distributions",
-        )
-    summary = summarise(values, result.coverage_probability, options.interval)
-    tolerance = numerical_tolerance(
-        result.standard_uncertainty or summary.standard_uncertainty, options.significant_digits
-    )
-    validation = validate(
-        result.value or 0.0, result.expanded_uncertainty, values, summary, tolerance
-    )
-    complete = is_complete(trials, undefined, result.coverage_probability)
-    edges, counts = histogram(values)
-    found = MonteCarloResult(
-        trials=trials,
-        seed=options.seed,
-        undefined_trials=undefined,
-        mean=summary.mean,
-        standard_uncertainty=summary.standard_uncertainty,
-        interval=options.interval,
-        low=summary.low,
-        high=summary.high,
-        coverage_factor=summary.coverage_factor,
-        validates_gum=complete and validation.agrees,
-        tolerance=tolerance,
-        adopted=options.adopt,
-        histogram=Histogram(edges=edges, counts=counts),
-        gum_standard_uncertainty=result.standard_uncertainty,
-    )
-    warnings = []
-    if undefined:
-        warnings.append(
-            f"{name}: the model is undefined in {undefined:,} of {trials:,} Monte Carlo trials. "
-            "The Monte Carlo figures leave those out, and may be biased."
-        )
-    if options.adopt:
-        if not complete:
-            raise InputError("monte_carlo.adopt", f"{warnings[0]} Mend the model first")
-    elif not validation.is_conclusive:
-        warnings.append(
-            f"{name}: {trials:,} Monte Carlo trials are too few to tell for certain whether the "
-            "GUM interval is valid; run more."
-        )
-    elif not found.validates_gum:
-        last_digit = significant(tolerance, 1)
-        low, high = (written(to_place_of(end, last_digit)) for end in (summary.low, summary.high))
-        ends = with_unit(f"{low} to {high}", result.unit)
-        warnings.append(
-            f"{name}: Monte Carlo does not validate the GUM interval; its own runs from "
-            f"{ends}. To report that one, set monte_carlo.adopt."
-        )
-    return found, warnings
 
 
 def _take_uncertainty(result: Result, summary: Summary) -> list[str]:
