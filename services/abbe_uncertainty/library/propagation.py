@@ -10,8 +10,8 @@ from abbe_uncertainty.library.request import Draft, groups_of
 from abbe_uncertainty.library.results import Budget, Simulation, budgets_of, simulation_of
 from abbe_uncertainty.model.compilation import Array
 from abbe_uncertainty.monte_carlo.intervals import Interval
-from abbe_uncertainty.service.budget.analysis import Analysis
 from abbe_uncertainty.monte_carlo.plan import Sampling
+from abbe_uncertainty.service.budget.analysis import Analysis
 from abbe_uncertainty.service.budget.simulation import TrialsObserver
 from abbe_uncertainty.service.memory import Workspace
 from abbe_uncertainty.service.steps import Steps

@@ -49,7 +49,9 @@ def correlations_of(trials: Array) -> list[Correlated]:
     if len(trials) < 2:
         return []
     sample = trials[:, :_TRIALS_FOR_CORRELATIONS]
-    sample = sample[:, np.isfinite(sample).all(axis=0)]
+    defined = np.isfinite(sample).all(axis=0)
+    stop_if_abandoned()
+    sample = sample[:, defined]
     if not sample.size:
         return []
     stop_if_abandoned()

@@ -7,8 +7,7 @@ from version to version, and a certificate must be reproducible from its seed.
 """
 
 import threading
-from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +24,9 @@ _LEAST_SCRAMBLINGS = 10
 _DIGITS = 32
 _MOST_DOUBLINGS = 15
 """A scrambling has up to 2¹⁵ points, so that it takes no more memory than a random block."""
+_CELLS = 2**14
+_FAR_TAIL = 2.0**-8
+"""Between these tails, a table of Φ⁻¹ with so many cells is good to 10⁻⁵, and far quicker."""
 _SCORES = np.linspace(-6.4, 6.4, 2049)
 """Normal scores, to beyond the probability 2⁻³³. Between them a quantile is good to 10⁻⁵."""
 _FROM_SCIPY = threading.Lock()
@@ -59,29 +61,45 @@ class SobolPoints:
         return out
 
     def standard_normal(self, *, out: Array) -> Array:
-        """Φ⁻¹(p)."""
+        """The quantiles of the normal distribution."""
         from scipy.special import ndtri
 
-        ndtri(self.random(out=out), out=out)
+        probabilities = self.random(out=out)
+        far = np.flatnonzero((probabilities < _FAR_TAIL) | (probabilities > 1 - _FAR_TAIL))
+        exact = ndtri(probabilities[far])
+        out[:] = _interpolated(_normal_quantiles(), probabilities * _CELLS)
+        out[far] = exact
         return out
 
     def standard_t(self, dof: float, count: int) -> Array:
         """The quantiles of Student's t."""
-        return np.sinh(self._interpolated(_asinh_of_t, dof, count))
+        return np.sinh(self._by_normal_score(_asinh_of_t(dof), count))
 
     def chisquare(self, dof: float, count: int) -> Array:
         """The quantiles of χ²."""
-        return dof * np.exp(self._interpolated(_log_of_reduced_chi_squared, dof, count))
+        return dof * np.exp(self._by_normal_score(_log_of_reduced_chi_squared(dof), count))
 
-    def _interpolated(self, table_for: Callable[[float], Array], dof: float, count: int) -> Array:
+    def _by_normal_score(self, table: Array, count: int) -> Array:
         """A quantile function that is smooth in the normal score, and too slow for every point."""
-        table = table_for(dof)
-        position = self.standard_normal(out=np.empty(count))
-        position -= _SCORES[0]
-        position /= _SCORES[1] - _SCORES[0]
-        index = position.astype(np.intp)
-        values: Array = table[index] + (position - index) * np.diff(table)[index]
-        return values
+        scores = self.standard_normal(out=np.empty(count))
+        return _interpolated(table, (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0]))
+
+
+def _interpolated(table: Array, positions: Array) -> Array:
+    """Linearly, between the entries whose indices lie on either side. It uses up the positions."""
+    indices = positions.astype(np.intp)
+    positions -= indices
+    positions *= np.diff(table).take(indices)
+    positions += table.take(indices)
+    return positions
+
+
+@cache
+def _normal_quantiles() -> Array:
+    from scipy.special import ndtri
+
+    table: Array = ndtri(np.linspace(0, 1, _CELLS + 1).clip(_FAR_TAIL, 1 - _FAR_TAIL))
+    return table
 
 
 @lru_cache(maxsize=256)

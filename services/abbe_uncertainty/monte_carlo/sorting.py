@@ -32,12 +32,17 @@ _SLOW = 5
 def sort(values: Array, threads: int = 1) -> None:
     """Sort in place, as `values.sort()` does."""
     edges = _edges(values) if len(values) > _PILOT and _partitions_are_slow() else None
-    if edges is None:
+    if edges:
+        _presort(values, edges, threads)
+        # A merge sort passes once over what is in order, and mends what is not.
+        values.sort(kind="stable")
+    elif threads > 1 and len(values) > _SHARE:
+        middle = len(values) // 2
+        values.partition(middle)
+        with helping_threads(2) as pool:
+            list(pool.map(np.ndarray.sort, (values[:middle], values[middle:])))
+    else:
         values.sort()
-        return
-    _presort(values, edges, threads)
-    # A merge sort passes once over what is in order, and mends what is not.
-    values.sort(kind="stable")
 
 
 def memory_to_sort(count: int, threads: int) -> int:

@@ -59,13 +59,18 @@ def test_each_point_is_uniform_and_scramblings_are_no_mere_shifts():
     assert len(set(digits[:, 0] ^ digits[:, 1])) == 300
 
 
+def test_normal_values_are_the_quantiles_of_the_points():
+    normal = SobolPoints(np.random.SFC64(3), 1).standard_normal(out=np.empty(2**15))
+    assert normal == approx(stats.norm.ppf(points_of(3, 1, 2**15)[0]), abs=1e-5)
+
+
 @pytest.mark.parametrize("dof", [1, 2.5, 30, 1e6, 1e60])
 def test_t_and_chi_squared_are_the_quantiles_of_the_points(dof):
     (p,) = points_of(3, 1, 5000)
     t = SobolPoints(np.random.SFC64(3), 1).standard_t(dof, 5000)
     chi_squared = SobolPoints(np.random.SFC64(3), 1).chisquare(dof, 5000)
-    assert t == approx(stats.t.ppf(p, dof), rel=1e-5, abs=1e-5)
-    assert chi_squared == approx(stats.chi2.ppf(p, dof), rel=2e-5)
+    assert t == approx(stats.t.ppf(p, dof), rel=4e-5, abs=1e-5)
+    assert chi_squared == approx(stats.chi2.ppf(p, dof), rel=7e-5)
     tables = sobol._asinh_of_t(dof), sobol._log_of_reduced_chi_squared(dof)
     assert np.isfinite(tables).all() and sobol._SCORES[-1] > stats.norm.isf(2.0**-33)
 

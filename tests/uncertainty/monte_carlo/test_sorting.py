@@ -1,4 +1,4 @@
-"""The sort for processors with slow partitions gives what NumPy's does."""
+"""Each way to sort gives what NumPy's does."""
 
 import numpy as np
 import pytest
@@ -18,14 +18,15 @@ SHAPES = {
 
 
 @pytest.fixture(autouse=True)
-def slow_partitions(monkeypatch):
-    monkeypatch.setattr(sorting, "_partitions_are_slow", lambda: True)
+def small_shares(monkeypatch):
     monkeypatch.setattr(sorting, "_SHARE", 2**14)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(("count", "threads"), [(8193, 1), (60_001, 3)])
-def test_it_sorts_any_trials(shape, count, threads):
+@pytest.mark.parametrize("is_slow", [True, False])
+def test_it_sorts_any_trials(monkeypatch, is_slow, shape, count, threads):
+    monkeypatch.setattr(sorting, "_partitions_are_slow", lambda: is_slow)
     values = SHAPES[shape](np.random.default_rng(1).normal(size=count))
     expected = np.sort(values)
     sorting.sort(values, threads)
