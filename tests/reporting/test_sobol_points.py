@@ -2,6 +2,7 @@
 
 import json
 
+import httpx
 import pytest
 from openpyxl import load_workbook
 
@@ -37,6 +38,16 @@ def test_each_part_has_them(client, example):
     parts = client.calibrate(request | {"parts": [{"name": "A"}, {"name": "B"}]})
     assert alone.sampling == "sobol"
     assert parts.results[0].monte_carlo == alone
+
+
+def test_a_reply_over_http_names_them_alone(stack):
+    def trials(query):
+        url = f"{stack.url}/v1/budgets?monte_carlo.trials=5000{query}"
+        reply = httpx.post(url, json=manual_json("uncertainty", "length.json"), trust_env=False)
+        return reply.json()["results"][0]["monte_carlo"]
+
+    assert "sampling" not in trials("")
+    assert trials("&monte_carlo.sampling=sobol")["sampling"] == "sobol"
 
 
 @pytest.mark.parametrize("sampling", ["random", "sobol"])

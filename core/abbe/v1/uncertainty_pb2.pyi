@@ -981,7 +981,9 @@ class MonteCarloResult(_message.Message):
     gum_standard_uncertainty: _builtins.float
     """The standard uncertainty by the law of propagation, which the budget's lines add up to."""
     sampling: _builtins.str
-    """"sobol" if the trials were scrambled Sobol points; unset if they were random."""
+    """"sobol" if the trials were scrambled Sobol points; unset, which stands for "random",
+    if they were random draws.
+    """
     @_builtins.property
     def histogram(self) -> Global___Histogram:
         """The distribution of the trials."""
