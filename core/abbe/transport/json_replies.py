@@ -26,7 +26,10 @@ _NOT_OVER_HTTP = {
 
 class _Plan(NamedTuple):
     unset: dict[str, Any]
-    """Every field in the schema's order, with what it is if the message lacks it."""
+    """Every field in the schema's order, with what it is if the message lacks it.
+
+    One that the schema leaves out at its default is missing, and must be the last.
+    """
     readers: dict[FieldDescriptor, tuple[str, Callable[[Any], Any] | None]]
     schemas: dict[str, type[BaseModel]]
     """Of the fields that hold messages."""
@@ -90,7 +93,7 @@ def _plan(schema: type[BaseModel], descriptor: Descriptor) -> _Plan:
             plan.unset[name] = zeros[name]
         elif declared.is_required():
             plan.unset[name] = [] if field.is_repeated else field.default_value
-        else:
+        elif not (declared.exclude_if and declared.exclude_if(declared.default)):
             plan.unset[name] = to_jsonable_python(declared.get_default(call_default_factory=True))
         if inner := schema_in(declared.annotation):
             plan.schemas[name] = inner
