@@ -13,9 +13,11 @@ from abbe.work import working
 from abbe_uncertainty.model.compilation import compiled
 from abbe_uncertainty.monte_carlo import adoption, plan
 from abbe_uncertainty.monte_carlo.sampling import Sampler
+from abbe_uncertainty.service.budget.analysis import Analysis
 from abbe_uncertainty.service.budget.inputs import inputs_of
 from abbe_uncertainty.service.budget.simulation import MonteCarlo
 from abbe_uncertainty.service.evaluation import evaluate
+from abbe_uncertainty.service.memory import Workspace
 from abbe_uncertainty.service.steps import Steps
 from support import model, q, refused
 
@@ -60,7 +62,8 @@ SHAPES = {
 
 
 def step_of(request):
-    steps = Steps(BudgetRequest(**request))
+    with Workspace() as workspace:
+        steps = Steps(Analysis(BudgetRequest(**request), workspace), workspace)
     options = steps.request.monte_carlo
     return MonteCarlo(steps.model, steps.inputs, steps.results, steps.propagated, options)
 
