@@ -5,7 +5,9 @@ import sys
 
 from abbe.schema.uncertainty import MeasurementModel, ModelBatch
 from abbe_uncertainty.service.batch import evaluate_batch
+from abbe_uncertainty.service.budget.analysis import Analysis, try_slopes
 from abbe_uncertainty.service.evaluation import evaluate
+from abbe_uncertainty.service.memory import Workspace
 from support import model, q, warned
 
 # The variance of a² is 4a²u² + 2u⁴, so with u = 1 the terms change u by a fortieth at a = 3.14.
@@ -31,6 +33,14 @@ def test_each_item_has_its_own_warnings_whatever_stands_beside_it():
             assert "undefined" in item.errors[0].message and item.evaluation is None
         else:
             assert item.evaluation == evaluate(MeasurementModel(**each))
+
+
+def test_only_slopes_that_change_by_a_fiftieth_need_the_exact_terms():
+    # The slope 2a changes by 2u to either side, which together is 2u/a of it.
+    with Workspace() as workspace:
+        analyses = [Analysis(MeasurementModel(**square(a)), workspace) for a in (99, 101, -101)]
+    try_slopes(analyses)
+    assert [each.is_steady for each in analyses] == [False, True, True]
 
 
 def test_each_part_has_its_own_warnings():
