@@ -2,7 +2,6 @@
 
 import io
 
-import page as validator
 import pytest
 from pypdf import PdfReader
 
@@ -10,6 +9,7 @@ from abbe_reporting.formats import layout
 from abbe_reporting.formats.pdf import to_pdf
 from authorities import holder
 from support import K3, installation, model, pdf_pages, q
+from validity import complaints
 
 WIDE = [layout.Column("Standard", "wide")]
 LINES = [f"line{n}" for n in range(60)]
@@ -51,20 +51,6 @@ def test_a_table_of_few_but_long_names_breaks_across_pages():
     rows = [["WWWWWWWWW " * 10, *["1234567.123"] * 8]] * 20
     pages = pdf_pages(to_pdf(layout.Layout("", [layout.table(columns, rows)])))
     assert sum("1234567.123" in page for page in pages) > 1
-
-
-def complaints(content):
-    """The validator takes a stream whose last byte is a carriage return for one byte too long."""
-    failures = validator.validate_pdf_bytes(content, profile="3b").failures
-    reader = PdfReader(io.BytesIO(content), strict=True)
-
-    def is_mistaken(failure):
-        if failure.rule_id != "PDFA3B-STREAM-LENGTH-001":
-            return False
-        stored = reader.get_object(failure.object_id.object_number)._data
-        return stored.endswith(b"\r") and stored + b"\nendstream" in content
-
-    return [failure.message for failure in failures if not is_mistaken(failure)]
 
 
 def test_every_kind_of_document_is_pdf_a(client, example):

@@ -1,114 +1,89 @@
 """A layout as PDF/A-3, through typst."""
 
-import datetime
-import json
-import re
-import threading
-from collections.abc import Mapping
-from functools import cache
-from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
-import typst
+from abbe.memory import MIB
+from abbe.work import checking, claim_memory
+from abbe_reporting.formats.layout import Block, Layout
+from abbe_reporting.formats.typesetting.binding import Heading, Place, Section, bound, places_in
+from abbe_reporting.formats.typesetting.press import Attachments, Press
+from abbe_reporting.formats.typesetting.sections import sections_of, with_contents
+from abbe_reporting.formats.typesetting.sizes import size_of_block, size_of_entries
 
-from abbe.errors import InputError
-from abbe_reporting.formats.layout import Layout
-from abbe_reporting.formats.mathematics.prose import Prose
-from abbe_reporting.formats.scripts import families_for, with_directions
-
-# typst reads files only below its root, which is the logo's folder. So the parts are joined here.
-_TEMPLATE = b"\n".join(
-    (files(__package__) / "templates" / f"{part}.typ").read_bytes()
-    for part in ("text", "tables", "document")
-)
-# PDF/A needs a date. A report has none, and the time of printing would make each file differ.
-_NO_DATE = "2000-01-01"
-_NO_GLYPH = re.compile(r'the text `?"(.+?)"`? could not be displayed', re.DOTALL)
-_LAST_RESORT = "DejaVu Sans Mono"
-"""It comes with typst, and has more scripts than the others that do."""
-_local = threading.local()
-
-
-@cache
-def _fonts(folder: Path | None, system: bool) -> typst.Fonts:
-    return typst.Fonts(
-        include_system_fonts=system, font_paths=[folder] if folder and system else []
-    )
+MOST_AT_ONCE = 300 * MIB
+"""A document for which typst would take more is set in sections."""
+SECTION_SIZE = 200 * MIB
+_COPIES_OF_A_SECTION = 8
+"""Its PDF is kept, and then becomes pypdf's objects and a part of the whole file."""
+_BOUND_PAGE = 40_000
+"""pypdf's objects for a page with its form, or for a heading with its link and its bookmark."""
+_RUNNING_HEAD = 300
+"""The characters that the template prints of it."""
 
 
 def to_pdf(
     layout: Layout,
     font_folder: Path | None = None,
     logo: Path | None = None,
-    attachments: Mapping[str, tuple[str, str, bytes]] | None = None,
+    attachments: Attachments | None = None,
     *,
     further_fonts: bool = True,
 ) -> bytes:
-    """`attachments` has the media type, the relationship and the content of each file by name."""
-    document = json.dumps(_as_data(vars(layout)), ensure_ascii=False)
-    files_in_it = {
-        "logo": logo.name if logo else "",
-        "attachments": [
-            {"name": name, "type": kind, "relationship": relationship, "content": content.decode()}
-            for name, (kind, relationship, content) in (attachments or {}).items()
-        ],
-    }
-    inputs = {"document": document, "files": json.dumps(files_in_it, ensure_ascii=False)}
-    day = datetime.datetime.fromisoformat(layout.date or _NO_DATE).replace(tzinfo=datetime.UTC)
-    root = logo.parent if logo else Path(__file__).parent / "templates"
-    # The fonts that come with typst are the same everywhere, so others are only a fallback.
-    for system in (False, True) if further_fonts else (False,):
-        inputs["fonts"] = json.dumps(_further_families(font_folder, document) if system else [])
-        try:
-            content = _compiler(font_folder, system).compile(
-                _TEMPLATE,
-                sys_inputs=inputs,
-                pdf_standards=["a-3b"],
-                root=root,
-                timestamp=day,
-                pdf_tags=False,
-            )
-            return content if isinstance(content, bytes) else b""
-        except typst.TypstError as error:
-            if not (found := _NO_GLYPH.search(f"{error.message}\n{error.diagnostic}")):
-                raise
-            missing = found[1]
-    text = re.sub(r"\\u\{(\w+)\}", lambda code: chr(int(code[1], 16)), missing)
-    codes = " ".join(f"U+{ord(character):04X}" for character in text[:5])
-    raise InputError(
-        "",
-        f"no font has the character {text[:5]!r} ({codes}); replace it, or put a font that has it "
-        "into the reporting service's ABBE_FONT_FOLDER",
+    """The blocks alone decide on any sections, so that verification makes the same ones."""
+    press = Press(layout, font_folder, logo, further_fonts=further_fonts)
+    blocks = with_contents(layout.blocks)
+    size = _size_of(blocks)
+    if size <= MOST_AT_ONCE:
+        return press.run({"part": "whole"}, size, attachments)
+    book = _Book(press, list(sections_of(blocks, SECTION_SIZE)))
+    head = size_of_entries([layout.running[:_RUNNING_HEAD], "Page 1 of 2", "DRAFT"])
+    frame = press.run(
+        {"part": "frame", "blocks": [], "pages": book.pages}, book.pages * head, attachments
     )
+    objects = book.pages + len(book.headings)
+    claim_memory(_BOUND_PAGE * objects + _COPIES_OF_A_SECTION * len(frame), "format")
+    return bound(frame, book.sections, book.headings)
 
 
-def _as_data(value: Any) -> Any:
-    """Prose becomes a list of texts and formulas. A formula is a list already."""
-    if isinstance(value, Prose):
-        return [_as_data(run) if isinstance(run, str) else run for run in value.runs]
-    if isinstance(value, str):
-        return with_directions(value)
-    if isinstance(value, dict):
-        return {key: each if key == "svg" else _as_data(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_as_data, value))
-    return value
+def _size_of(blocks: list[Block]) -> int:
+    return sum(map(size_of_block, checking(blocks)))
 
 
-def _further_families(folder: Path | None, text: str) -> list[str]:
-    """The laboratory's fonts, those made for the text's scripts, and then all the system's."""
-    fonts = [font for font in _fonts(folder, True).fonts() if font.path]
-    installed = {font.family for font in fonts}
-    own = {font.family for font in fonts if folder and Path(font.path or "").is_relative_to(folder)}
-    suited = [family for family in families_for(text) if family in installed]
-    others = sorted(installed, key=lambda name: ("Mono" in name or "Math" in name, name))
-    return list(dict.fromkeys([*sorted(own), *suited, *others, _LAST_RESORT]))
+class _Book:
+    """The sections, each set from where the one before it ended."""
 
+    def __init__(self, press: Press, sections: list[list[Block]]) -> None:
+        self._press, self._blocks = press, sections
+        self.sections: list[Section] = []
+        self.headings: list[Heading] = []
+        self._starts = [Place(0, 0.0)]
+        for index in range(len(sections)):
+            self._add(index)
+        self.pages = self._starts[-1].page + 1
+        # Only now are the pages of the headings known. Their column has a fixed width.
+        pages = [heading.place.page + 1 for heading in self.headings]
+        for index, blocks in enumerate(sections):
+            if any(block["type"] == "contents" for block in blocks):
+                self.sections[index] = self._set(index, pages)
 
-def _compiler(folder: Path | None, system: bool) -> typst.Compiler:
-    """Threads may share fonts, but not a compiler."""
-    compilers: dict[object, typst.Compiler] = vars(_local).setdefault("compilers", {})
-    if (folder, system) not in compilers:
-        compilers[folder, system] = typst.Compiler(font_paths=_fonts(folder, system))
-    return compilers[folder, system]
+    def _add(self, index: int) -> None:
+        section = self._set(index, [])
+        claim_memory(_COPIES_OF_A_SECTION * len(section.pdf), "format")
+        *places, end = places_in(section)
+        headings = [block for block in self._blocks[index] if block["type"] == "heading"]
+        for heading, place in zip(headings, places, strict=True):
+            self.headings.append(Heading(heading["text"], heading["level"], place))
+        self.sections.append(section)
+        self._starts.append(end)
+
+    def _set(self, index: int, pages_of_headings: list[int]) -> Section:
+        changes = {
+            "part": "section",
+            "blocks": self._blocks[index],
+            "opens": index == 0,
+            "closes": index == len(self._blocks) - 1,
+            "start": self._starts[index].depth,
+            "pages_of_headings": pages_of_headings,
+        }
+        pdf = self._press.run(changes, _size_of(self._blocks[index]))
+        return Section(pdf, self._starts[index].page)

@@ -318,7 +318,7 @@ def test_a_customer_needs_no_fonts(client, failing, monkeypatch):
     except ValueError:
         pytest.skip("there are no fonts for these scripts")
     assert not client.verify(original).unchecked
-    monkeypatch.setattr("abbe_reporting.formats.pdf._further_families", lambda *_: [])
+    monkeypatch.setattr("abbe_reporting.formats.typesetting.press.fallbacks", lambda *_: [])
     verification = client.verify(original)
     assert verification.verified and "fonts" in verification.unchecked[0]
     runs = Runs(original)

@@ -2,6 +2,13 @@
 #let doc = json(bytes(sys.inputs.document))
 #let files = json(bytes(sys.inputs.files))
 
+// Its `part` is "whole". Or, of a long document, it is the "frame" of so many empty `pages`, or a
+// "section" to be painted on those. That may open or close the document, or `start` down its page.
+#let is-section = doc.part == "section"
+#let opens = doc.at("opens", default: doc.part == "whole")
+#let closes = doc.at("closes", default: doc.part == "whole")
+#let top-margin = 24mm
+
 #set document(title: (doc.title + " " + doc.subtitle).trim())
 #set text(
   font: fonts,
@@ -23,8 +30,8 @@
 
 #set page(
   paper: "a4",
-  margin: (x: (210mm - text-width) / 2, top: 24mm, bottom: 18mm),
-  header: context {
+  margin: (x: (210mm - text-width) / 2, top: top-margin, bottom: 18mm),
+  header: if not is-section { context {
     set text(size: 8.5pt)
     let total = counter(page).final().first()
     grid(
@@ -36,8 +43,8 @@
     )
     v(-0.4em)
     line(length: 100%, stroke: 0.4pt)
-  },
-  background: if doc.draft { rotate(-50deg, text(size: 120pt, fill: luma(225), "DRAFT")) },
+  } },
+  background: if doc.draft and not is-section { rotate(-50deg, text(size: 120pt, fill: luma(225), "DRAFT")) },
 )
 
 #for file in files.attachments {
@@ -71,15 +78,27 @@
   par(line)
 }))
 
-#let contents() = context {
+// Each with its level, its text, its link and its page. A section is told those of all the others.
+#let listed-headings(it) = if is-section {
+  it.entries.map(each => (
+    each.level,
+    prose(each.text),
+    "heading:" + str(each.index),
+    box(width: 2.5em, align(right, str(doc.pages_of_headings.at(each.index, default: 0)))),
+  ))
+} else {
+  query(heading).map(each => (each.level, each.body, each.location(), str(each.location().page())))
+}
+
+#let contents(it) = context {
   set text(size: 8.5pt)
   set par(leading: 0.45em)
-  let entries = query(heading).map(each => block(spacing: 0.5em, link(each.location(), grid(
+  let entries = listed-headings(it).map(((level, body, target, page)) => block(spacing: 0.5em, link(target, grid(
     columns: (1fr, auto),
     column-gutter: 1em,
     align: (left, bottom),
-    pad(left: (each.level - 1) * 1em, if each.level == 1 { strong(each.body) } else { each.body }),
-    str(each.location().page()),
+    pad(left: (level - 1) * 1em, if level == 1 { strong(body) } else { body }),
+    page,
   ))))
   let half = calc.ceil(entries.len() / 2)
   grid(columns: (1fr, 1fr), column-gutter: 10mm, entries.slice(0, half).join(), entries.slice(half).join())
@@ -103,7 +122,7 @@
   if it.new_page { pagebreak(weak: true) }
   heading(level: it.level, prose(it.text))
 } else if it.type == "contents" {
-  contents()
+  contents(it)
 } else if it.type == "callout" {
   callout(it)
 } else if it.type == "paragraph" {
@@ -140,7 +159,11 @@
   ))
 }
 
-#if doc.issuer.len() > 0 or files.logo != "" {
+#if doc.part == "frame" { pagebreak() * (doc.pages - 1) }
+// The end of the section before it was marked below the usual space between blocks.
+#let used-height = doc.at("start", default: 0) * 1pt - top-margin - 8pt
+#if used-height > 0pt { block(height: used-height, below: 8pt) }
+#if opens and (doc.issuer.len() > 0 or files.logo != "") {
   grid(
     columns: (1fr, auto),
     column-gutter: 1em,
@@ -151,8 +174,8 @@
   )
   v(2mm)
 }
-#block(below: 0.8em, text(size: 20pt, strong(doc.title)))
-#if doc.subtitle != "" { block(below: 1.2em, text(size: 13pt, prose(doc.subtitle))) }
+#if opens { block(below: 0.8em, text(size: 20pt, strong(doc.title))) }
+#if opens and doc.subtitle != "" { block(below: 1.2em, text(size: 13pt, prose(doc.subtitle))) }
 
 // A block as all but its last row or line, and then that. A long one could not stay with another.
 #let head-and-tail(it) = {
@@ -170,16 +193,18 @@
 
 // What introduces a table stays on its page, and neither a signature nor the end mark stands alone.
 #for (index, it) in doc.blocks.enumerate() {
-  let following = doc.blocks.at(index + 1, default: (type: "end")).type
+  let following = doc.blocks.at(index + 1, default: (type: if closes { "end" } else { "section" })).type
   let introduces = it.type == "paragraph" and following in ("table", "equations")
   if following == "signature" {
     let (head, tail) = head-and-tail(it)
     if head != none { block(width: 100%, below: if it.type == "table" { 0pt } else { 0.55em }, lay(head)) }
     block(sticky: true, width: 100%, above: if head == none { 0.8em } else { 0pt }, lay(tail))
-  } else if introduces or following == "end" or (it.type == "paragraph" and index == doc.blocks.len() - 2) {
+  } else if introduces or following == "end" or (closes and it.type == "paragraph" and index == doc.blocks.len() - 2) {
     block(sticky: true, width: 100%, lay(it))
   } else {
     lay(it)
   }
 }
-#align(center, text(size: 9pt, [— #doc.ending —]))
+#if closes { align(center, text(size: 9pt, [— #doc.ending —])) }
+// A last bookmark tells where the next section starts.
+#if is-section { block(height: 0pt, above: 8pt, place(hide(heading[End]))) }
