@@ -16,16 +16,21 @@ _current: ContextVar["Tally | None"] = ContextVar("tally", default=None)
 
 
 class Tally:
-    """Within `with Tally()`, what is taken is claimed by the MiB, and given back at the end."""
+    """Within `with Tally()`, what is taken is claimed by the MiB, and given back at the end.
+
+    Without `with`, what is added to it is held until the request ends.
+    """
 
     def __init__(self, field: str = "", mend: str = _MEND) -> None:
         self.total = 0
         self._claimed = 0
         self._field, self._mend = field, mend
         self._claims = ExitStack()
+        self._gives_back = False
 
     def __enter__(self) -> Self:
         self._outer = _current.set(self)
+        self._gives_back = True
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -38,7 +43,10 @@ class Tally:
         due = self.total - self._claimed
         if due >= MIB:
             stop_if_abandoned()
-            self._claims.enter_context(borrowed_memory(due, self._field, self._mend))
+            if self._gives_back:
+                self._claims.enter_context(borrowed_memory(due, self._field, self._mend))
+            else:
+                claim_memory(due, self._field, self._mend)
             self._claimed = self.total
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from abbe.schema.uncertainty import Evaluation, Result
+from abbe.work import claim_memory
 from abbe_reporting.formats.mathematics.model import SetModel
 from abbe_reporting.formats.mathematics.prose import joined, prose
 
@@ -19,6 +20,10 @@ _MOST_VARIANTS = 6
 _NUMBER = re.compile(r"(?<![^\s(±])([-+−]?[0-9]+(?:\.[0-9]+)?)(?=$|[\s;:)°′″]|[.,](?![0-9]))")
 _set_models = lru_cache(maxsize=16)(SetModel)
 """The gauges of a day have the same few models."""
+_LONGEST_KEPT = 5000
+"""In characters. A longer model would hold much memory in that cache."""
+_SET_CHARACTER = 500
+"""The bytes that a character of an equation takes at most, once it is parsed and set."""
 
 
 class Parts:
@@ -62,7 +67,9 @@ class Parts:
 def set_model(evaluation: Evaluation) -> SetModel:
     """The equations of all parts, so that a name has one symbol throughout."""
     models = dict.fromkeys([evaluation.model, *(part.model for part in evaluation.parts)])
-    return _set_models(*models)
+    lines = {line for model in models for line in model.splitlines()}
+    claim_memory(_SET_CHARACTER * sum(map(len, lines)), "format")
+    return _set_models(*models) if sum(map(len, models)) <= _LONGEST_KEPT else SetModel(*models)
 
 
 def full_title(result: Result, model: SetModel | None = None) -> str:

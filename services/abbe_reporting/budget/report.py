@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from abbe.schema.calibration import Calibration, Profile
 from abbe.schema.uncertainty import Correlation, Evaluation, Result
+from abbe.work import checking
 from abbe_reporting.budget.families import family_blocks, merged_table
 from abbe_reporting.budget.parts import RANGES_EXPLAINED, Parts, has_ranges, set_model
 from abbe_reporting.budget.plots import profile_plot
@@ -11,6 +12,7 @@ from abbe_reporting.budget.results.blocks import result_blocks
 from abbe_reporting.budget.results.history import forecast_blocks
 from abbe_reporting.budget.section import budget_section, difference_unit
 from abbe_reporting.formats import numbers
+from abbe_reporting.formats.extent import Cost
 from abbe_reporting.formats.layout import (
     Block,
     Column,
@@ -24,6 +26,8 @@ from abbe_reporting.formats.layout import (
 from abbe_reporting.formats.mathematics.model import SetModel
 from abbe_reporting.formats.mathematics.prose import formula, joined, prose
 
+LAID_OUT = Cost(value=400, byte=4)
+"""The blocks of an evaluation: a value becomes a cell or a formula, and a text is copied."""
 _MOST_WHOLE_BUDGETS = 10
 """A calibration with more has those that are alike drawn together."""
 _MOST_PARTS_WITH_BUDGETS = 4
@@ -153,7 +157,9 @@ def _correlations(
         r = numbers.fixed(pair.r, 3).replace("-", "−")
         return prose("$r$({}, {})\u00a0=\u00a0{}", model.symbol(pair.a), model.symbol(pair.b), r)
 
-    texts = parts.said_once((name, joined(map(stated, own), "; ")) for name, own in by_part.items())
+    texts = parts.said_once(
+        (name, joined(map(stated, checking(own)), "; ")) for name, own in by_part.items()
+    )
     if texts:
         yield heading(f"Correlations of the {of_what}", 2)
         yield from map(paragraph, texts)

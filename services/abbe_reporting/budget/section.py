@@ -6,6 +6,7 @@ from abbe.methods.distributions import distribution_named
 from abbe.rounding import plain
 from abbe.schema.uncertainty import WITHOUT_DISTRIBUTION, Contribution, MonteCarloResult, Result
 from abbe.units import printed, quotient
+from abbe.work import checking
 from abbe_reporting.budget.parts import full_title
 from abbe_reporting.budget.plots import histogram_plot
 from abbe_reporting.budget.uncertainties import evaluated_uncertainty, gum_uncertainty
@@ -40,7 +41,7 @@ def budget_section(result: Result, model: SetModel) -> Iterator[Block]:
     rows = []
     for line in result.contributions:
         rows.append(_row(line, joined([model.symbol(line.name), line.description], ": "), result))
-        rows += [_row(part, f"\u2003{part.name}", result) for part in line.components]
+        rows += [_row(part, f"\u2003{part.name}", result) for part in checking(line.components)]
     if share := second_order_percent(result):
         rows.append(["Second-order terms", *[""] * 6, share, result.second_order_share or 0.0])
     if rows:

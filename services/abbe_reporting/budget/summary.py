@@ -12,12 +12,12 @@ def summary_sheets(batch: EvaluationBatch) -> Sheets:
     """The warnings and the refusals are on the first sheet alone."""
     left_out = ("warnings", "errors")
     return {
-        "Summary": list(_summary_rows(batch)),
-        "Results": [
+        "Summary": _summary_rows(batch),
+        "Results": (
             {name: value for name, value in row.items() if name not in left_out}
             for row in results_rows(batch)
             if "errors" not in row
-        ],
+        ),
         "Warnings": [{"warning": warning} for warning in batch.warnings],
     }
 

@@ -16,6 +16,7 @@ from abbe.schema.uncertainty import (
     PartEvaluation,
     Result,
 )
+from abbe.work import checking
 from abbe_reporting.budget.parts import Parts
 from abbe_reporting.budget.results.history import HISTORY_COLUMNS, history_cells
 from abbe_reporting.formats.sheets import Row, Sheets, Shown, Value
@@ -108,7 +109,7 @@ def _of_part(name: str) -> dict[str, Value]:
 
 def _later_columns_last(rows: Iterable[Row]) -> list[Row]:
     """The first row gives the order of the columns."""
-    listed = list(rows)
+    listed = list(checking(rows))
     if not listed:
         return []
     names = dict.fromkeys(name for row in listed for name in row)
@@ -131,10 +132,13 @@ def results_rows(batch: EvaluationBatch) -> Iterator[Row]:
 
 def budget_rows(evaluation: Evaluation) -> list[Row]:
     """Each result's lines, and then the result itself. Components carry their input's name."""
-    rows: list[Row] = []
+    return _later_columns_last(_budget_rows(evaluation))
+
+
+def _budget_rows(evaluation: Evaluation) -> Iterator[Row]:
     for result, own in zip(evaluation.results, _result_rows(evaluation), strict=True):
-        rows += [*_line_rows(result), {**_of_result(result), "kind": "result", **own}]
-    return _later_columns_last(rows)
+        yield from _line_rows(result)
+        yield {**_of_result(result), "kind": "result", **own}
 
 
 def _of_result(result: Result) -> dict[str, Value]:

@@ -4,9 +4,18 @@ Its readers know the schedule: who measured when and in which loop, who the pilo
 links. So no report ties any of that to a code.
 """
 
+from typing import Any
+
+from pydantic import BaseModel
+
 from abbe.schema.statistics import Comparison, Equivalence, Measurand, Pair, Scores
+from abbe.work import checking, claim_memory
 from abbe_reporting.comparison.traits import drifts
 from abbe_reporting.formats.mathematics.prose import prose
+
+_COPIED_MEASURAND = 3500
+_COPIED_RESULT = 1300
+"""In bytes, of a result or a pair. What they hold in turn is shared with the original."""
 
 
 class ShownMeasurand(Measurand):
@@ -22,7 +31,7 @@ class ShownMeasurand(Measurand):
 def shown_comparison(comparison: Comparison) -> Comparison:
     """A participant's own copy has its code, and nothing to withhold."""
     is_blind = bool(comparison.codes) and not comparison.participant
-    measurands = [shown(each, blind=is_blind) for each in comparison.measurands]
+    measurands = [shown(each, blind=is_blind) for each in checking(comparison.measurands)]
     changes: dict[str, object] = {"measurands": measurands}
     if any(each.repeats_withheld for each in measurands):
         # The counts of results would show the repeats.
@@ -33,9 +42,10 @@ def shown_comparison(comparison: Comparison) -> Comparison:
 def shown(measurand: Measurand, *, blind: bool = False) -> ShownMeasurand:
     if isinstance(measurand, ShownMeasurand):
         return measurand
+    claim_memory(_COPIED_MEASURAND, "format")
     if not blind and not measurand.blind:
         return ShownMeasurand.model_construct(**dict(measurand))
-    copy = ShownMeasurand.model_construct(**dict(measurand.model_copy(deep=True)))
+    copy = _copy_of(measurand)
     copy.blind = True
     copy.values_withheld = drifts(copy) or len({result.loop for result in copy.results}) > 1
     indices = _one_for_each_code(copy.results)
@@ -63,6 +73,19 @@ def shown(measurand: Measurand, *, blind: bool = False) -> ShownMeasurand:
     if copy.link:
         copy.link.labs = []
     return copy
+
+
+def _copy_of(measurand: Measurand) -> ShownMeasurand:
+    """Deep enough that the fields of its parts may be changed."""
+
+    def copied(value: object) -> object:
+        if isinstance(value, list):
+            claim_memory(_COPIED_RESULT * len(value), "format")
+            return list(map(copied, checking(value)))
+        return value.model_copy() if isinstance(value, BaseModel) else value
+
+    fields: dict[str, Any] = {name: copied(value) for name, value in measurand}
+    return ShownMeasurand.model_construct(**fields)
 
 
 def blind_notice(comparison: Comparison) -> str:

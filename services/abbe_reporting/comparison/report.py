@@ -21,6 +21,7 @@ from abbe_reporting.comparison.method import method_blocks
 from abbe_reporting.comparison.plots import score_plots
 from abbe_reporting.comparison.references import reference_table, scatter_blocks
 from abbe_reporting.comparison.traits import is_tested, name_of
+from abbe_reporting.formats.extent import Cost
 from abbe_reporting.formats.layout import (
     Block,
     Column,
@@ -39,6 +40,8 @@ from abbe_reporting.formats.numbers import fixed, unit_in_print
 _ROWS_A_MEASURAND = 5
 # The tables of pairs are triangles of ten columns, so a row holds about this many.
 _PAIRS_A_ROW = 5
+_LAID_OUT = Cost(value=600, byte=4)
+"""A result has a row, a mark in a plot, and up to a row of the matrix."""
 
 
 def comparison_layout(comparison: Comparison) -> Layout:
@@ -53,6 +56,7 @@ def comparison_layout(comparison: Comparison) -> Layout:
             f"the report would have {rows:,} rows, past the limit of {limits.REPORT_ROWS:,}; "
             "ask for xlsx or csv, or split the table",
         )
+    _LAID_OUT.claim(comparison)
     title, blocks = "Comparison report", _whole(shown_comparison(comparison))
     if comparison.participant:
         title, blocks = "Participant's report", _own(comparison)

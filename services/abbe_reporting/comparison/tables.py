@@ -1,11 +1,12 @@
 """A comparison as flat rows, under the names that the API gives them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from pydantic import BaseModel
 
 from abbe.rounding import plain
 from abbe.schema.statistics import Comparison, Equivalence, Measurand, Pair
+from abbe.work import checking
 from abbe_reporting.comparison.blinding import ShownMeasurand, blind_notice, shown, shown_comparison
 from abbe_reporting.comparison.cells import places_for
 from abbe_reporting.comparison.method import method_blocks
@@ -37,15 +38,19 @@ def equivalence_rows(comparison: Comparison) -> Iterator[Row]:
 
 
 def comparison_sheets(evaluated: Comparison) -> Sheets:
+    """The rows of the long sheets are made only as they are written."""
     comparison = shown_comparison(evaluated)
-    sheets: dict[str, list[Row]] = {
-        "Reference values": [],
-        "Results": list(equivalence_rows(comparison)),
+    sheets: dict[str, Iterable[Row]] = {
+        "Reference values": _of_each(comparison, _reference_rows),
+        "Results": equivalence_rows(comparison),
+        "Exclusions": _of_each(comparison, _exclusion_rows),
+        "Pairs": _of_each(comparison, _pair_rows),
+        "Estimators": _of_each(comparison, _estimate_rows),
+        "Stability": _of_each(comparison, _stability_rows),
+        "Links": _of_each(comparison, _link_rows),
+        "Scatter": _of_each(comparison, _scatter_rows),
+        "Advice": _of_each(comparison, _advice_rows),
     }
-    for measurand in comparison.measurands:
-        own = _pick(measurand, "artefact measurand unit")
-        for name, rows in _measurand_sheets(measurand).items():
-            sheets.setdefault(name, []).extend(own | row for row in rows)
     summary = "lab count excluded_count en_above_one_count largest_en rms_en"
     if any(lab.scored_count for lab in comparison.laboratories):
         summary += " scored_count warning_count action_count"
@@ -106,38 +111,60 @@ def _equivalence_row(measurand: ShownMeasurand, result: Equivalence, places: int
     return row
 
 
-def _measurand_sheets(measurand: Measurand) -> dict[str, list[dict[str, Value]]]:
-    places = places_for(measurand)
-    estimate = "estimator reference_value standard_uncertainty tau excluded"
-    stability = "loop drift drift_uncertainty p_value significant"
-    link = "reference_value standard_uncertainty labs p_value"
-    return {
-        "Reference values": list(_reference_rows(measurand, places)),
-        "Exclusions": [
+def _of_each(comparison: Comparison, rows: Callable[[Measurand], Iterable[Row]]) -> Iterator[Row]:
+    """Each measurand's rows, after its names."""
+    for measurand in checking(comparison.measurands):
+        for row in rows(measurand):
+            yield {**_pick(measurand, "artefact measurand unit"), **row}
+
+
+def _exclusion_rows(measurand: Measurand) -> Iterator[Row]:
+    places = places_for(measurand) if measurand.steps else 0
+    for step in measurand.steps:
+        yield (
             _pick(step, "lab en")
             | _pick(step.before, f"count mean {_STATISTICS}", places, "before_")
             | _pick(step.after, f"count mean {_STATISTICS}", places, "after_")
             | _pick(step, "loop")
-            for step in measurand.steps
-        ],
-        "Pairs": [_pair_row(measurand, pair, places) for pair in measurand.pairs],
-        "Estimators": [_pick(each, estimate, places) for each in measurand.estimates],
-        "Stability": [_pick(each, stability, places) for each in measurand.stability],
-        "Links": [_pick(measurand.link, link, places)] if measurand.link else [],
-        "Scatter": _whole(measurand.scatter, places),
-        "Advice": _whole(measurand.advice, _OWN_PLACES["p_value"]),
-    }
+        )
 
 
-def _whole(message: BaseModel | None, places: int) -> list[dict[str, Value]]:
-    """One row with all of its fields, or none."""
-    if message is None:
-        return []
-    return [_pick(message, " ".join(type(message).model_fields), places)]
+def _pair_rows(measurand: Measurand) -> Iterator[Row]:
+    places = places_for(measurand) if measurand.pairs else 0
+    return (_pair_row(measurand, pair, places) for pair in measurand.pairs)
 
 
-def _reference_rows(measurand: Measurand, places: int) -> Iterator[dict[str, Value]]:
+def _estimate_rows(measurand: Measurand) -> list[Row]:
+    names = "estimator reference_value standard_uncertainty tau excluded"
+    return [_pick(each, names, places_for(measurand)) for each in measurand.estimates]
+
+
+def _stability_rows(measurand: Measurand) -> list[Row]:
+    names = "loop drift drift_uncertainty p_value significant"
+    return [_pick(each, names, places_for(measurand)) for each in measurand.stability]
+
+
+def _link_rows(measurand: Measurand) -> list[Row]:
+    names = "reference_value standard_uncertainty labs p_value"
+    return [_pick(measurand.link, names, places_for(measurand))] if measurand.link else []
+
+
+def _scatter_rows(measurand: Measurand) -> list[Row]:
+    return [_whole(measurand.scatter, places_for(measurand))] if measurand.scatter else []
+
+
+def _advice_rows(measurand: Measurand) -> list[Row]:
+    return [_whole(measurand.advice, _OWN_PLACES["p_value"])] if measurand.advice else []
+
+
+def _whole(message: BaseModel, places: int) -> Row:
+    """A row with all of its fields."""
+    return _pick(message, " ".join(type(message).model_fields), places)
+
+
+def _reference_rows(measurand: Measurand) -> Iterator[Row]:
     """A row for each loop, and one for all of them if they are joined."""
+    places = places_for(measurand)
     own = "loop reference_value standard_uncertainty date drift drift_uncertainty"
     common = "estimator exclusion evaluable external_uncertainty tau instability"
     method = _pick(measurand, common, places)

@@ -1,14 +1,20 @@
 """A layout as one self-contained HTML page."""
 
+import io
 from functools import cache
 
 import jinja2
 from markupsafe import Markup, escape
 
+from abbe.tally import Tally
+from abbe.work import checking
 from abbe_reporting.formats.layout import Layout
 from abbe_reporting.formats.mathematics.mathml import to_mathml
 from abbe_reporting.formats.mathematics.prose import runs_of
 from abbe_reporting.formats.scripts import with_directions
+
+_COPIES = 2
+"""Of the page, while its buffer grows."""
 
 
 @cache
@@ -26,12 +32,15 @@ def _template() -> jinja2.Template:
 
 def to_html(layout: Layout) -> bytes:
     """In UTF-8, with its plots and its mathematics inside it."""
-    return _template().render(vars(layout)).encode()
+    page, tally = io.BytesIO(), Tally("format", "split the request")
+    for text in _template().generate(vars(layout)):
+        tally.add(_COPIES * page.write(text.encode()))
+    return page.getvalue()
 
 
 def _set(text: str, display: bool = False) -> Markup:
     parts = []
-    for run in runs_of(text):
+    for run in checking(runs_of(text)):
         if isinstance(run, str):
             parts.append(escape(with_directions(run)))
         else:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from abbe.work import stop_if_abandoned
 from abbe_reporting.formats.mathematics.prose import joined
 
 Block = dict[str, Any]
@@ -130,6 +131,7 @@ def matrix(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> Block:
 
 
 def _cells(column: Column, cells: list[Any]) -> list[dict[str, Any]]:
+    stop_if_abandoned()
     if column.kind == "zone":
         return [{"zone": _drawn(cell) if cell else None} for cell in cells]
     if column.kind == "bar":

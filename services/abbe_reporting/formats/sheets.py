@@ -1,12 +1,15 @@
-"""Spreadsheets: XLSX and CSV. Numbers are unrounded; a workbook shows them as the report does."""
+"""The rows of a spreadsheet, and those as CSV. Their numbers are unrounded."""
 
+import codecs
 import csv
-import datetime
-import io
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-import xlsxwriter
+from abbe.tally import Tally
+from abbe.work import checking
+
+_LINE_BYTES = 150
+"""What Python adds to each line that is kept, and then joined."""
 
 
 class Shown(NamedTuple):
@@ -18,56 +21,33 @@ class Shown(NamedTuple):
 
 Value = str | float | bool | Shown | None
 Row = Mapping[str, Value]
-Sheets = Mapping[str, list[Row]]
+Sheets = Mapping[str, Iterable[Row]]
 
 
 def to_csv(rows: Iterable[Row], header: Iterable[str] = ()) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel misreads µ and ü."""
-    rows = list(rows)
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(header) or _header(rows))
-    writer.writeheader()
-    writer.writerows({name: _in_csv(value) for name, value in row.items()} for row in rows)
-    return text.getvalue().encode("utf-8-sig")
+    """UTF-8 with a byte-order mark, without which Excel misreads µ and ü.
+
+    After those of the header, the columns stand in the order in which they first occur.
+    """
+    names = dict.fromkeys(header)
+    writer, tally = csv.writer(_Echo()), Tally("format", "split the request")
+    lines: list[bytes] = []
+    for row in checking(rows):
+        if new := [name for name in row if name not in names]:
+            names |= dict.fromkeys(new)
+            tally.add(2 * len(new) * len(lines))
+            for index, line in enumerate(lines):
+                lines[index] = line.removesuffix(b"\r\n") + b"," * len(new) + b"\r\n"
+        lines.append(writer.writerow([_in_csv(row.get(name)) for name in names]).encode())
+        tally.add(_LINE_BYTES + 2 * len(lines[-1]))
+    return b"".join([codecs.BOM_UTF8, writer.writerow(names).encode(), *lines])
 
 
-def to_xlsx(sheets: Sheets) -> bytes:
-    """A sheet with no rows is left out. A column named `share` gets bars."""
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
-    # Otherwise the time of writing would make each file differ.
-    book.set_properties({"created": datetime.datetime(2000, 1, 1)})
-    bold = book.add_format({"bold": True, "bottom": 1})
-    shown = [book.add_format({"num_format": f"0.{'0' * n}".rstrip(".")}) for n in range(20)]
-    for name, rows in sheets.items():
-        if not rows:
-            continue
-        sheet = book.add_worksheet(name)
-        sheet.freeze_panes(1, 0)
-        for column, title in enumerate(_header(rows)):
-            sheet.write_string(0, column, title, bold)
-            values = [row.get(title) for row in rows]
-            widest = max([12, len(title), *(len(v) for v in values if isinstance(v, str))])
-            sheet.set_column(column, column, min(100, widest + 2))
-            for line, value in enumerate(values, 1):
-                number, places = value if isinstance(value, Shown) else (value, None)
-                if isinstance(number, str):
-                    sheet.write_string(line, column, number)
-                elif isinstance(number, bool):
-                    sheet.write_boolean(line, column, number)
-                elif number is not None:
-                    sheet.write_number(
-                        line, column, number, None if places is None else shown[min(places, 19)]
-                    )
-            if title == "share":
-                bars = {"type": "data_bar", "bar_color": "#999999", "bar_solid": True}
-                sheet.conditional_format(1, column, len(rows), column, bars)
-    book.close()
-    return content.getvalue()
+class _Echo:
+    """A file to which the csv module writes a line, and then returns that."""
 
-
-def _header(rows: list[Row]) -> list[str]:
-    return list(dict.fromkeys(name for row in rows for name in row))
+    def write(self, line: str) -> str:
+        return line
 
 
 def _in_csv(value: Value) -> str | float | None:

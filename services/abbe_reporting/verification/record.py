@@ -4,6 +4,7 @@ The evaluation lets this release typeset the pages again. The marks serve where 
 pages: in a later release, or without the laboratory's fonts and logo.
 """
 
+import hashlib
 import io
 import json
 from functools import cache
@@ -19,6 +20,7 @@ from abbe.errors import InputError
 from abbe.schema.base import Schema, parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.reporting import DCC_NAME, RECORD_NAME
+from abbe.work import checking, stop_if_abandoned
 from abbe_reporting.certificate.completeness import Certified
 from abbe_reporting.certificate.disclosure import (
     disclosed_evaluation,
@@ -26,6 +28,7 @@ from abbe_reporting.certificate.disclosure import (
     printable_evaluation,
 )
 from abbe_reporting.certificate.laboratory import Laboratory
+from abbe_reporting.formats.extent import Cost
 from abbe_reporting.verification.dcc import dcc_statements
 from abbe_reporting.verification.findings import damaged, parse_json, statements_in
 from abbe_reporting.verification.reading.fonts import digest
@@ -37,6 +40,8 @@ FORMAT = 1
 code for each earlier format."""
 _STEPS = 100
 """A mark's figures are rounded to so many steps in a point."""
+CERTIFIED = Cost(value=400, byte=8)
+"""An evaluation as a record, as the evaluation that this discloses, as blocks and as a DCC."""
 
 
 class Record(Schema):
@@ -108,9 +113,16 @@ class Record(Schema):
         data = dict(self) | {
             "digests": {name: digest_of(name, content) for name, content in files.items()},
             "fonts": painted.fonts,
-            "pages": [list(map(_rounded, page)) for page in painted.pages],
+            "pages": [],
         }
-        return json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()
+        # The pages come last. All at once, their lists would take more memory than the marks.
+        pages = (_compact(list(map(_rounded, page))) for page in painted.pages)
+        return _compact(data).removesuffix(b"]}") + b",".join(pages) + b"]}"
+
+
+def _compact(data: object) -> bytes:
+    stop_if_abandoned()
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).encode()
 
 
 def _rounded(mark: Mark) -> list[Any]:
@@ -133,4 +145,10 @@ def edition() -> str:
 def digest_of(name: str, content: bytes) -> str:
     """Of what the attached request or DCC says, whatever its spacing or its signature."""
     said = dcc_statements(content) if name == DCC_NAME else statements_in(parse_json(name, content))
-    return digest(json.dumps([(each.place, each.text) for each in said]).encode())
+    # That of their list as JSON, which is never there whole.
+    hashed = hashlib.sha256(b"[")
+    for index, each in enumerate(checking(said)):
+        separator = ", " if index else ""
+        hashed.update(f"{separator}[{json.dumps(each.place)}, {json.dumps(each.text)}]".encode())
+    hashed.update(b"]")
+    return hashed.hexdigest()

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from abbe.errors import InputError
 from abbe.language import Equation, parse_equation, statements_of
+from abbe.work import stop_if_abandoned
 from abbe_reporting.formats.mathematics.equations import WIDEST_PIECE, set_equation
 from abbe_reporting.formats.mathematics.names import symbols_for
 from abbe_reporting.formats.mathematics.prose import Prose, joined
@@ -46,6 +47,7 @@ class SetModel:
         return lines
 
     def _set_equation(self, text: str, equation: Equation | None) -> str:
+        stop_if_abandoned()
         if equation is None:
             return text
         runs = set_equation(equation, self._symbols)
@@ -55,6 +57,7 @@ class SetModel:
 
 
 def _parsed(text: str) -> Equation | None:
+    stop_if_abandoned()
     try:
         return parse_equation(text)
     except InputError:
