@@ -1,6 +1,5 @@
 """The files that are attached to a PDF certificate."""
 
-import io
 import logging
 from typing import TYPE_CHECKING
 
@@ -11,23 +10,20 @@ from abbe.schema.reporting import DCC_NAME, RECORD_NAME, REQUEST_NAME
 if TYPE_CHECKING:
     from pypdf import PdfReader
 
-UNREADABLE = "the file cannot be read as a PDF; send the certificate"
-
 
 def open_certificate(content: bytes) -> tuple["PdfReader", dict[str, bytes]]:
     """The PDF, and its attachments by name. Of those that are not Abbe's, only the name is read."""
-    from pypdf import PdfReader  # Slow to import, and seldom needed.
+    # pypdf is slow to import, and seldom needed.
+    from abbe.metered_pdf import MeteredReader, readable
 
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
     files: dict[str, list[bytes]] = {DCC_NAME: []}
-    try:
-        reader = PdfReader(io.BytesIO(content))
+    with readable():
+        reader = MeteredReader(content)
         for each in reader.attachment_list:
             name = each.alternative_name or each.name
             is_ours = name in (DCC_NAME, RECORD_NAME, REQUEST_NAME) and not files.get(name)
             files.setdefault(name, []).append(each.content if is_ours else b"")
-    except Exception as error:  # A damaged file raises whatever its content provokes.
-        raise InputError("", UNREADABLE) from error
     if RECORD_NAME not in files:
         files.setdefault(REQUEST_NAME, [])
     for name, copies in files.items():

@@ -19,19 +19,27 @@ async def verify(exchange: Exchange) -> Response:
     """A request that this installation refuses, as for want of its plugin, is not recomputed."""
     content = await exchange.receive()
     options = parse(VerificationOptions, exchange.query.options)
-    _, attachments = await in_thread(open_certificate, content)
+    attached = await in_thread(_attached_request, content)
     message = rpc.VERIFY_CERTIFICATE.request_message(content=content, trust=options.trust)
-    if REQUEST_NAME in attachments:
+    if attached is not None:
         try:
-            message.recomputed.CopyFrom(await _recomputed(exchange, attachments[REQUEST_NAME]))
+            message.recomputed.CopyFrom(await _recomputed(exchange, attached))
         except InputError as error:
             message.refusal = _refusal(error.listed()[0])
     reply = await exchange.call(rpc.VERIFY_CERTIFICATE, message)
     return await exchange.json(rpc.VERIFY_CERTIFICATE, reply)
 
 
+def _attached_request(content: bytes) -> bytes | None:
+    """All else that was read of the PDF is let go."""
+    _, attachments = open_certificate(content)
+    return attachments.get(REQUEST_NAME)
+
+
 async def _recomputed(exchange: Exchange, attached: bytes) -> Any:
     upload = await in_thread(read_upload, attached, FileOptions())
+    # Its length decides whether it is checked off the event loop, and may far exceed the PDF's.
+    exchange.content = attached
     request = await exchange.message(rpc.BUILD_MODEL, upload)
     return await exchange.call(rpc.EVALUATE, await exchange.call(rpc.BUILD_MODEL, request))
 

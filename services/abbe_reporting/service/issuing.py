@@ -2,6 +2,8 @@
 
 import io
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from pypdf import PdfReader
 from pypdf.generic import NameObject, NumberObject
 
 from abbe.schema.reporting import DCC_NAME, RECORD_NAME, REQUEST_NAME
+from abbe.work import borrowed_memory, claim_memory
 from abbe_reporting.certificate.completeness import Certified
 from abbe_reporting.certificate.dcc import digital_certificate
 from abbe_reporting.certificate.pages import certificate_layout
@@ -27,6 +30,12 @@ _EMPTY_RECORD = b"{}".ljust(1000)
 _READING = threading.Lock()
 """Python reads one file's pages at a time anyway. In turns, one is done early and frees a core to
 typeset the next; side by side, all would end together and leave that core idle."""
+_LONGEST_TURN = 0.5
+"""In seconds. Nobody waits out a long certificate, or one that is itself waiting for memory."""
+_SIGNED_DCC = 30
+"""The bytes for each of the DCC's, which is parsed, and written again in its canonical form."""
+_UPDATED_PDF = 4
+"""The copies of a file to which the record or a signature is added."""
 
 
 class Issue:
@@ -40,7 +49,10 @@ class Issue:
     def dcc(self) -> bytes:
         """Signed, if that was asked for."""
         content = digital_certificate(self._certified)
-        return self._signatory.sign_dcc(content) if self._signatory else content
+        if not self._signatory:
+            return content
+        with borrowed_memory(_SIGNED_DCC * len(content), "certificate.sign"):
+            return self._signatory.sign_dcc(content)
 
     def pdf(self, font_folder: Path | None) -> bytes:
         """Signed, if that was asked for. A draft has no DCC and no record."""
@@ -52,14 +64,26 @@ class Issue:
             return self._typeset(font_folder, files)
         files[DCC_NAME] = self.dcc()
         content = self._typeset(font_folder, files | {RECORD_NAME: _EMPTY_RECORD})
-        with _READING:
-            content = _with_record(content, self._record.completed(content, files))
+        with _turn_to_read():
+            record = self._record.completed(content, files)
+            claim_memory(_UPDATED_PDF * (len(content) + len(record)), "format")
+            content = _with_record(content, record)
         return self._signatory.sign_pdf(content) if self._signatory else content
 
     def _typeset(self, font_folder: Path | None, files: dict[str, bytes]) -> bytes:
         attachments = {name: (*_KINDS[name], content) for name, content in files.items()}
         layout = certificate_layout(self._certified)
         return to_pdf(layout, font_folder, self._certified.laboratory.logo, attachments)
+
+
+@contextmanager
+def _turn_to_read() -> Iterator[None]:
+    has_turn = _READING.acquire(timeout=_LONGEST_TURN)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _READING.release()
 
 
 def _with_record(pdf: bytes, record: bytes) -> bytes:

@@ -4,6 +4,7 @@ import io
 import logging
 
 from cryptography import x509
+from pyhanko.pdf_utils.decode_limits import DecodeLimits, DocumentDecodeBudget
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import PdfSignatureMetadata, Signer
@@ -13,6 +14,9 @@ from pyhanko.sign.signers import async_sign_pdf
 from pyhanko.sign.validation import EmbeddedPdfSignature, async_validate_pdf_signature
 from pyhanko_certvalidator import ValidationContext
 
+from abbe.memory import MIB
+from abbe.metered_pdf import ORIGINAL, PARSED_BYTE, MeteredFile
+from abbe.work import claim_memory
 from abbe_reporting.signing.keys import SigningKey
 from abbe_reporting.signing.trust import Found, as_asn1, completed
 
@@ -22,6 +26,10 @@ for _name in ("pyhanko", "pyhanko_certvalidator"):
 
 _HARMLESS = (ModificationLevel.NONE, ModificationLevel.LTA_UPDATES, ModificationLevel.FORM_FILLING)
 """The last is how pyHanko counts a further signature."""
+_UNPACKED = MIB // 8
+_UNPACKED_WITH_OBJECT_STREAMS = 8 * MIB
+"""The bytes that pyHanko may unpack. Abbe's files need none, but a further signer's program may
+pack its objects, and those are unpacked again for each revision."""
 
 
 class _Writer(IncrementalPdfFileWriter):
@@ -58,7 +66,11 @@ def sign_pdf(content: bytes, key: SigningKey) -> bytes:
 
 def pdf_signatures(content: bytes) -> list[Found]:
     """The signatures in the order of signing. A damaged file raises whatever it provokes."""
-    reader = PdfFileReader(io.BytesIO(content), strict=False)
+    is_packed = b"/ObjStm" in content or b"/XRef" in content
+    most = _UNPACKED_WITH_OBJECT_STREAMS if is_packed else _UNPACKED
+    claim_memory(PARSED_BYTE * most, "", ORIGINAL)
+    limits = DecodeLimits(document_budget=DocumentDecodeBudget(base_allowance=most, max_ratio=0))
+    reader = PdfFileReader(MeteredFile(content), strict=False, decode_limits=limits)
     found = []
     for signature in reader.embedded_regular_signatures:
         later = [

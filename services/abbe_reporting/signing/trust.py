@@ -3,7 +3,6 @@
 import asyncio
 import datetime
 from collections.abc import Coroutine, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -15,6 +14,7 @@ from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, ValidationError
 
 from abbe.schema.reporting import Signature
+from abbe.work import helping_threads
 
 T = TypeVar("T")
 
@@ -108,5 +108,5 @@ def as_asn1(certificates: Iterable[x509.Certificate]) -> list[asn1.Certificate]:
 
 def completed(work: Coroutine[Any, Any, T]) -> T:
     """The result of one of pyHanko's coroutines. This thread may have an event loop already."""
-    with ThreadPoolExecutor(1) as thread:
+    with helping_threads(1) as thread:
         return thread.submit(asyncio.run, work).result()

@@ -1,5 +1,6 @@
 """What an attached DCC says."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -8,10 +9,12 @@ from defusedxml import ElementTree
 
 from abbe import limits
 from abbe.errors import InputError
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import DCC_NAME
+from abbe.work import claim_memory
 from abbe_reporting.certificate.dcc.elements import WHOLE_ITEM
 from abbe_reporting.verification.figures import Figures, ResultFigures
-from abbe_reporting.verification.findings import Statement, damaged
+from abbe_reporting.verification.findings import Statement, damaged, listed
 
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _SIGNATURE = "{http://www.w3.org/2000/09/xmldsig#}Signature"
@@ -27,6 +30,19 @@ _LIMITS = {"basic_toleranceLimitLower": "lower_limit", "basic_toleranceLimitUppe
 _PREFIXES = {"basic_measuredValue": ""} | {term: f"{name}." for term, name in _LIMITS.items()}
 """What the names of a result's figures begin with, by the refType of their quantity."""
 _CONFORMITY = "dcc:measurementMetaData/dcc:metaData[@refType='basic_conformity']"
+_NAMESPACE = re.compile(rb"""xmlns[^=<]{0,1000}=\s*("[^"]*|'[^']*)""")
+_PARSED_NAME = 350
+_PARSED_BYTE = 8
+"""The bytes of memory for a tag or an attribute, and for a byte of the file, in two trees."""
+
+
+def claim_for_dcc(content: bytes) -> None:
+    """The memory to parse one that was uploaded. Each name may get a copy of its namespace."""
+    if b"\0" in content:  # Abbe writes UTF-8, and in UTF-16 no namespace would be found.
+        raise damaged(DCC_NAME)
+    longest = max((len(found[1]) for found in _NAMESPACE.finditer(content)), default=0)
+    names = content.count(b"<") + content.count(b"=")
+    claim_memory(names * (_PARSED_NAME + 2 * longest) + _PARSED_BYTE * len(content), "", ORIGINAL)
 
 
 def parse_dcc(content: bytes) -> Element:
@@ -53,7 +69,7 @@ def dcc_statements(content: bytes) -> list[Statement]:
 
 def tree_statements(root: Element) -> list[Statement]:
     """Every element and every attribute in turn."""
-    return list(_statements(root, [], _Subject()))
+    return listed(_statements(root, [], _Subject()))
 
 
 class _Subject(NamedTuple):

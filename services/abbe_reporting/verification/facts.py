@@ -11,6 +11,7 @@ from itertools import groupby
 from abbe.schema.calibration import Calibration
 from abbe.schema.reporting import DCC_NAME, Difference
 from abbe.schema.uncertainty import Evaluation, Result
+from abbe.work import checking, stop_if_abandoned
 from abbe_reporting.verification.dcc import dcc_statements, parse_dcc, text_at
 from abbe_reporting.verification.figures import evaluated_results
 from abbe_reporting.verification.findings import Statement, compare_statements, difference
@@ -67,11 +68,12 @@ def printed_facts(
         facts.append(("verdict", f"Overall verdict: {evaluation.verdict.replace('_', ' ')}"))
     facts += [("checks", row) for row in _rows_of_checks(evaluation)]
     for name, fact in facts:
+        stop_if_abandoned()
         if not _is_printed(fact, text):
             yield difference("printed text", "", fact, name)
     lines = _lines(words)
     for result, figures in zip(evaluation.results, evaluated_results(evaluation), strict=True):
-        row = next((n for n, line in enumerate(lines) if _states(line, result)), None)
+        row = next((n for n, line in enumerate(checking(lines)) if _states(line, result)), None)
         if row is None:
             yield difference("printed statement", "", _row_of(result), result=figures.label)
         else:

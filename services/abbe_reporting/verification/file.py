@@ -1,26 +1,16 @@
 """A PDF that was sent for verification."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from abbe.attachments import UNREADABLE, open_certificate
-from abbe.errors import InputError
-from abbe.schema.reporting import Difference
+from abbe.attachments import open_certificate
+from abbe.metered_pdf import readable
+from abbe.schema.reporting import DCC_NAME, Difference
+from abbe_reporting.verification.dcc import claim_for_dcc
 from abbe_reporting.verification.findings import difference
 from abbe_reporting.verification.reading.fonts import entry
 from abbe_reporting.verification.reading.marks import Painted
 from abbe_reporting.verification.reading.painter import KnownPages, read_pages
-
-
-@contextmanager
-def _readable() -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:  # A damaged file raises whatever its content provokes.
-        raise InputError("", UNREADABLE) from error
 
 
 class CertificateFile:
@@ -29,22 +19,23 @@ class CertificateFile:
     def __init__(self, content: bytes) -> None:
         self.content = content
         self._reader, self.attachments = open_certificate(content)
+        claim_for_dcc(self.attachments[DCC_NAME])
 
     def painted(self, known: KnownPages | None = None) -> Painted:
         """All that its pages show."""
-        with _readable():
+        with readable():
             return read_pages(self._reader, known)
 
     def is_signed(self) -> bool:
         """Whether it has a signature, sound or not."""
-        with _readable():
+        with readable():
             fields = self._reader.get_fields() or {}
             return any(each.get("/FT") == "/Sig" and "/V" in each for each in fields.values())
 
     def compare_contents(self, names: set[str]) -> list[Difference]:
         """Apart from its pages, it should hold the attachments of these names and nothing else."""
         attached = set(self.attachments)
-        with _readable():
+        with readable():
             further = [*sorted(attached - names), *self._additions()]
         differences = [difference("content", each, "", "the file") for each in further]
         differences += [difference("content", "", each, "the file") for each in names - attached]

@@ -1,20 +1,30 @@
 """What a verification finds, and how two lists of statements are compared."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from sys import getsizeof
 from typing import Any, NamedTuple
 
 from abbe.errors import InputError, join_path
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import Difference
+from abbe.tally import Tally
+from abbe.work import claim_memory
+from abbe_reporting.formats.extent import Cost
 
 MOST_FOUND = 100
 """A check may stop after so many differences, and no more are listed."""
 _LONGEST_TEXT = 300
 _MOST_ALIGNED = 3000
 """Aligning takes time with the square of the length, so longer lists are only paired off."""
+_PARSED = Cost(value=130, byte=5)
+_SCHEMA_OBJECT = 1500
+"""The bytes for what an object of an attachment may become, however empty it is."""
+_STATEMENT = 150
+"""Beside its paths."""
 
 
 class Statement(NamedTuple):
@@ -57,10 +67,21 @@ def damaged(attachment: str) -> InputError:
 
 def parse_json(attachment: str, content: bytes) -> Any:
     """The data of the attachment of this name."""
+    claim_memory(_PARSED.of_json(content) + _SCHEMA_OBJECT * content.count(b"{"), "", ORIGINAL)
     try:
         return json.loads(content)
     except (ValueError, RecursionError):
         raise damaged(attachment) from None
+
+
+def listed(statements: Iterable[Statement]) -> list[Statement]:
+    """With their memory claimed. Each has the whole of its path, which a file writes only once."""
+    tally, kept = Tally("", ORIGINAL), []
+    for each in statements:
+        paths = getsizeof(each.place) + getsizeof(each.term) + getsizeof(each.result)
+        tally.add(_STATEMENT + paths)
+        kept.append(each)
+    return kept
 
 
 def _shortened(text: str) -> str:
@@ -89,12 +110,14 @@ def compare_statements(
 ) -> list[Difference]:
     """Each statement that was changed, added or removed. `figure` names the file."""
     nothing = Statement("", "")
-    differences = []
+    differences: list[Difference] = []
     for ours, theirs in unequal_runs(shown, due):
         pairs = zip_longest(shown[ours], due[theirs], fillvalue=nothing)
         unequal = [(one, other) for one, other in pairs if one != other]
         # An element that only holds others need not be named beside them.
         for one, other in [pair for pair in unequal if pair[0].text or pair[1].text] or unequal[:1]:
+            if len(differences) == MOST_FOUND:
+                return differences
             named = other if other.place else one
             place = named.term or named.place
             differences.append(

@@ -5,10 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import Difference
+from abbe.work import checking, claim_memory, stop_if_abandoned
 from abbe_reporting.verification.findings import MOST_FOUND, difference, unequal_runs
 from abbe_reporting.verification.reading.marks import (
     CUT_OFF,
+    MARK_MEMORY,
     OUT_OF_SIGHT,
     Box,
     Mark,
@@ -51,6 +54,7 @@ def _fitted(page: Page, due: Page) -> Page:
         or not _SCALES[0] * spans[1] < spans[0] < _SCALES[1] * spans[1]
     ):
         return page
+    claim_memory(MARK_MEMORY * len(page), "", ORIGINAL)
     scale = spans[1] / spans[0]
     shift = (theirs[0].x - scale * ours[0].x, theirs[0].y - scale * ours[0].y)
     return [
@@ -124,7 +128,7 @@ def _partners(page: Page, due: Page) -> dict[int, int]:
     for index, mark in enumerate(due):
         waiting[mark.kind, mark.text, round(mark.y)].append(index)
     partners = {}
-    for index, mark in enumerate(page):
+    for index, mark in enumerate(checking(page)):
         for step in (0, -1, 1):
             near = waiting.get((mark.kind, mark.text, round(mark.y) + step), [])
             partner = next((each for each in near if _is_alike(mark, due[each])), None)
@@ -206,6 +210,7 @@ def _reordered(page: Page, partners: dict[int, int], place: str) -> Iterator[Dif
     for index, partner in partners.items():
         mark = page[index]
         if partner < latest and mark.kind in ("fill", "image"):
+            stop_if_abandoned()
             early = (page[n] for n, due in partners.items() if n < index and due > partner)
             if any(not mark.box.shared_with(other.box).is_empty for other in early):
                 yield difference("drawing", f"{drawing(mark)}, on top", "beneath", place)

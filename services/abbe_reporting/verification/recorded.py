@@ -5,14 +5,14 @@ The request vouches for the record's evaluation, and that for the pages and the 
 
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pypdf import PdfReader
 
-from abbe.errors import InputError
+from abbe.errors import InputError, LimitError
 from abbe.schema.reporting import DCC_NAME, RECORD_NAME, REQUEST_NAME, Difference
 from abbe.schema.uncertainty import Evaluation
 from abbe_reporting.certificate.completeness import Certified
@@ -31,12 +31,14 @@ from abbe_reporting.verification.findings import (
     compare_statements,
     damaged,
     difference,
+    listed,
+    parse_json,
     statements_in,
 )
 from abbe_reporting.verification.pages import compare_pages, fitted, without_logo
 from abbe_reporting.verification.reading.marks import Page, Painted
 from abbe_reporting.verification.reading.painter import KnownPages, read_pages
-from abbe_reporting.verification.record import Record, digest_of, edition
+from abbe_reporting.verification.record import CERTIFIED, Record, digest_of, edition
 from abbe_reporting.verification.wording import concealments
 
 _BLANK_LOGO = Path(__file__).with_name("blank_logo.svg")
@@ -54,13 +56,16 @@ class RecordedCertificate:
         self._is_our_edition = self._record.edition == edition()
         try:
             self._certified = self._record.certified(_BLANK_LOGO if self._record.has_logo else None)
+            CERTIFIED.claim(self._certified.evaluation)
             self._layout = certificate_layout(self._certified)
             self._dcc = digital_certificate(self._certified)
             self._results = evaluated_results(self._certified.evaluation)
+        except LimitError:
+            raise
         except (ValueError, LookupError, ArithmeticError, TypeError, AttributeError) as error:
             raise damaged(RECORD_NAME) from error
         self.certificate = self._certified.certificate
-        self._fields = list(statements_in(self._record.request["certificate"]))
+        self._fields = listed(statements_in(self._record.request["certificate"]))
 
     def check(self, recomputed: Evaluation | None) -> None:
         """`recomputed` is what the attached request gives today."""
@@ -84,11 +89,12 @@ class RecordedCertificate:
 
     def _check_request(self) -> None:
         if content := self._file.attachments.get(REQUEST_NAME):
+            request = parse_json(REQUEST_NAME, content)
             try:
-                attached = disclosed_request(json.loads(content))
+                attached = disclosed_request(request)
             except (ValueError, TypeError, AttributeError, RecursionError):
                 raise damaged(REQUEST_NAME) from None
-            shown, due = (list(statements_in(each)) for each in (self._record.request, attached))
+            shown, due = (listed(statements_in(each)) for each in (self._record.request, attached))
             self._add(compare_statements(shown, due, REQUEST_NAME))
 
     def _check_evaluation(self, recomputed: Evaluation) -> None:
@@ -111,6 +117,7 @@ class RecordedCertificate:
         # The gateway adds warnings of its own about the file that it was sent.
         if set(recomputed.warnings) <= set(recorded):
             recomputed = recomputed.model_copy(update={"warnings": recorded})
+        CERTIFIED.claim(recomputed)
         record = Record.of(Certified(recomputed, self._certified.laboratory))
         if record.evaluation == self._record.evaluation:
             return []
@@ -182,6 +189,8 @@ class RecordedCertificate:
         logo = self._certified.laboratory.logo
         try:
             pdf = to_pdf(self._layout, self._font_folder, logo, further_fonts=further_fonts)
+        except LimitError:
+            raise
         except InputError:
             return None
         return read_pages(PdfReader(io.BytesIO(pdf)), self._known_pages)
@@ -215,6 +224,10 @@ def _outcomes(evaluation: Evaluation) -> list[Statement]:
 
 def _printed(blocks: list[Any]) -> list[Statement]:
     """All that the blocks hold, with the figures of drawings rounded."""
-    text = json.dumps(blocks)
-    data = json.loads(text, parse_float=lambda number: round(float(number), _DRAWN_DIGITS))
-    return [Statement("the pages", each.text) for each in statements_in(data)]
+
+    def values() -> Iterator[Statement]:
+        for text in map(json.dumps, blocks):
+            data = json.loads(text, parse_float=lambda number: round(float(number), _DRAWN_DIGITS))
+            yield from (Statement("the pages", each.text) for each in statements_in(data))
+
+    return listed(values())

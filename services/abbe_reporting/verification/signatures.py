@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from abbe.errors import InputError
+from abbe.metered_pdf import UnreadableError, readable
 from abbe.schema.reporting import DCC_NAME, Signature
 from abbe_reporting import signing
 from abbe_reporting.verification.dcc import is_signed, parse_dcc
@@ -69,7 +70,8 @@ def _signatures(document: str, content: bytes, anchors: "list[Certificate]") -> 
 
     unreadable = Signature(document=document, change="the signature is damaged")
     try:
-        found = pdf_signatures(content) if document == "pdf" else xml_signatures(content)
-        return [described(each, document, anchors) for each in found] or [unreadable]
-    except Exception:  # A damaged signature raises whatever its content provokes.
+        with readable():
+            found = pdf_signatures(content) if document == "pdf" else xml_signatures(content)
+            return [described(each, document, anchors) for each in found] or [unreadable]
+    except UnreadableError:
         return [unreadable]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from abbe.schema.reporting import Difference
+from abbe.work import checking
 from abbe_reporting.verification.findings import difference
 from abbe_reporting.verification.pages import drawing
 from abbe_reporting.verification.reading.marks import Box, Mark, Page, words_of
@@ -61,7 +62,7 @@ def body_of(pages: list[Page]) -> list[Word]:
     return [
         Word(number, word)
         for number, page in enumerate(pages, 1)
-        for word in words_of(page)
+        for word in checking(words_of(page))
         if word.y <= _HEAD and squeezed(word.text)
     ]
 
@@ -70,7 +71,7 @@ def concealments(pages: list[Page]) -> Iterator[Difference]:
     """Words that a reader cannot see, and what is laid over words."""
     for number, page in enumerate(pages, 1):
         place = f"page {number}"
-        for index, mark in enumerate(page):
+        for index, mark in enumerate(checking(page)):
             if mark.kind == "text":
                 if not _is_legible(mark):
                     yield difference("place or look", f"{mark.text} (hidden)", mark.text, place)

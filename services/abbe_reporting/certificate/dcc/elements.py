@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from abbe.rounding import decimal, written
 from abbe.schema.conformity import Verdict
+from abbe.work import stop_if_abandoned
 from abbe_reporting.certificate.dcc.dsi import in_dsi
 
 WHOLE_ITEM = "item"
@@ -50,6 +51,7 @@ def add_text(parent: Element, tag: str, text: str) -> None:
 
 def add_named(parent: Element, tag: str, name: str, **attributes: str) -> Element:
     """An element that begins with its name."""
+    stop_if_abandoned()
     element = add(parent, tag, **attributes)
     add_text(element, "name", name)
     return element

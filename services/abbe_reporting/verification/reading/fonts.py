@@ -4,13 +4,18 @@ import hashlib
 import struct
 from typing import Any
 
-from abbe_reporting.verification.reading.operators import operators
+from abbe.tally import Tally
+from abbe.work import checking
+from abbe_reporting.verification.reading.operators import PARSED_MEMORY, operators
 
 _NO_TEXT = "\ufffd"
 """For a glyph that stands for no text of its own, as some do in a shaped script."""
 _CODES = 2**16
 _GUESSED_WIDTH = 500
 """In thousandths of an em. One of the standard fonts need not state its widths."""
+_ENTRY_MEMORY = 300
+_TEXT_MEMORY = 12
+"""The bytes for a glyph's entry in a map, and for each byte of its text, with their digest."""
 
 
 def digest(content: bytes) -> str:
@@ -27,10 +32,10 @@ def entry(dictionary: Any, key: str, default: Any = None) -> Any:
 class Font:
     """A font of a page's resources."""
 
-    def __init__(self, font: Any) -> None:
+    def __init__(self, font: Any, tally: Tally) -> None:
         self.is_composite = entry(font, "/Subtype") == "/Type0"
         inner = font["/DescendantFonts"][0].get_object() if self.is_composite else font
-        self._texts = _texts(font["/ToUnicode"].get_data()) if "/ToUnicode" in font else {}
+        self._texts = _texts(font["/ToUnicode"].get_data(), tally) if "/ToUnicode" in font else {}
         if self.is_composite:
             self._widths = _composite_widths(entry(inner, "/W", []))
             self._default_width = float(entry(inner, "/DW", 1000))
@@ -40,6 +45,7 @@ class Font:
             self._default_width = _GUESSED_WIDTH
             latin = dict(enumerate(bytes(range(256)).decode("cp1252", "replace")))
             self._texts = latin | self._texts
+        tally.add(_ENTRY_MEMORY * len(self._widths))
         self.is_drawn = entry(font, "/Subtype") == "/Type3"
         """Such a font's glyphs are pictures, which may paint anything."""
         descriptor = entry(inner, "/FontDescriptor", {})
@@ -72,7 +78,7 @@ def _composite_widths(listed: Any) -> dict[int, float]:
     """From entries `first [width ...]` and `first last width`."""
     widths: dict[int, float] = {}
     items = (each.get_object() for each in listed)
-    for first in items:
+    for first in checking(items):
         second = next(items)
         if isinstance(second, list):
             widths.update(enumerate(map(float, second), int(first)))
@@ -81,9 +87,10 @@ def _composite_widths(listed: Any) -> dict[int, float]:
     return widths
 
 
-def _texts(cmap: bytes) -> dict[int, str]:
+def _texts(cmap: bytes, tally: Tally) -> dict[int, str]:
     """From a ToUnicode map, whose entries are the operands of the word that ends their list."""
     texts: dict[int, bytes] = {}
+    tally.add(PARSED_MEMORY * len(cmap))
     for word, operands in operators(cmap):
         if word == "endbfchar":
             texts.update(zip(map(int.from_bytes, operands[::2]), operands[1::2], strict=True))
@@ -92,6 +99,7 @@ def _texts(cmap: bytes) -> dict[int, str]:
                 first, last, target = operands[start : start + 3]
                 codes = _codes(int.from_bytes(first), int.from_bytes(last))
                 if isinstance(target, bytes):
+                    tally.add(len(codes) * (_ENTRY_MEMORY + _TEXT_MEMORY * len(target)))
                     number = int.from_bytes(target)
                     target = [(number + step).to_bytes(len(target)) for step in range(len(codes))]
                 texts.update(zip(codes, target, strict=False))

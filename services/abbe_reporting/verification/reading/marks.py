@@ -10,6 +10,8 @@ Matrix = tuple[float, float, float, float, float, float]
 IDENTITY: Matrix = (1, 0, 0, 1, 0, 0)
 CUT_OFF, OUT_OF_SIGHT = "cut off", "out of sight"
 """The effects of a clip on a part of a mark, and on all of it."""
+MARK_MEMORY = 700
+"""The bytes for a mark beside its text, and for its entries in a record or in a comparison."""
 _LETTER_HEIGHT = 0.6
 """In ems: nearly that of a digit."""
 

@@ -4,6 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from abbe.work import checking
+
+PARSED_MEMORY = 130
+"""The bytes that a byte of a stream may take while it is followed: `q ` saves a whole state."""
 _REGULAR = rb"[^\x00\t\n\f\r ()<>\[\]{}/%]"
 _IN_A_STRING = rb"[^()\\]++|\\."
 _INNER_BRACKETS = rb"\((?:%b|\((?:%b)*+\))*+\)" % (_IN_A_STRING, _IN_A_STRING)
@@ -32,7 +36,7 @@ def operators(stream: bytes) -> Iterator[tuple[str, list[Any]]]:
     """
     operands: list[Any] = []
     outer: list[list[Any]] = []
-    for token in _TOKEN.finditer(stream):
+    for token in checking(_TOKEN.finditer(stream)):
         kind = token.lastindex
         if kind == _NUMBER:
             operands.append(float(token[kind]))

@@ -1,6 +1,7 @@
 """Follows the content streams of a PDF, and notes each mark."""
 
 from collections.abc import Iterator
+from sys import getsizeof
 from typing import Any
 
 from pypdf import PdfReader
@@ -8,10 +9,14 @@ from pypdf.generic import IndirectObject, StreamObject
 
 from abbe import limits
 from abbe.errors import LimitError
+from abbe.metered_pdf import ORIGINAL
+from abbe.tally import Tally
+from abbe.work import borrowed_memory
 from abbe_reporting.verification.reading import paths
 from abbe_reporting.verification.reading.fonts import Font, digest, entry
 from abbe_reporting.verification.reading.marks import (
     IDENTITY,
+    MARK_MEMORY,
     Box,
     Mark,
     Matrix,
@@ -20,7 +25,7 @@ from abbe_reporting.verification.reading.marks import (
     corners,
     product,
 )
-from abbe_reporting.verification.reading.operators import operators
+from abbe_reporting.verification.reading.operators import PARSED_MEMORY, operators
 from abbe_reporting.verification.reading.state import State
 from abbe_reporting.verification.reading.text import Typewriter
 
@@ -28,6 +33,8 @@ _LEAST_STREAM_BYTES = 1000
 """What a stream counts towards the limit, however short it is."""
 _FONT_BYTES = 100_000
 _MARK_BYTES = 10
+_PAGE_MEMORY = 5000
+"""The bytes for pypdf's copy of a page's dictionary."""
 _OF_A_PAGE = ("/Contents", "/Resources", "/MediaBox", "/CropBox")
 _TEXT_SETTINGS = {"Tc": "character_spacing", "Tw": "word_spacing", "TL": "leading", "Ts": "rise"}
 
@@ -52,7 +59,10 @@ def read_pages(reader: PdfReader, known: KnownPages | None = None) -> Painted:
             known[key] = _page(page, document), document.fonts_shown
         marks, shown = known[key]
         document.count(_MARK_BYTES * len(marks))
-        pages.append([*marks, *_annotations(page)])
+        document.tally.add(_PAGE_MEMORY + _MARK_BYTES * len(marks))
+        pages.append(list(marks))
+        for annotation in _annotations(page):
+            document.add(pages[-1], annotation)
         fonts |= shown
     if not all(mark.is_sound for page in pages for mark in page):
         raise ValueError("a mark lies at infinity")
@@ -66,7 +76,12 @@ class _Document:
         self._fonts: dict[int, Font] = {}
         self._digests: dict[int, str] = {}
         self._bytes = 0
+        self.tally = Tally("", ORIGINAL)
         self.fonts_shown: set[tuple[str, str]] = set()
+
+    def add(self, page: Page, mark: Mark) -> None:
+        self.tally.add(MARK_MEMORY + getsizeof(mark.text))
+        page.append(mark)
 
     def digest(self, thing: Any) -> str:
         """Of an object, with all that it refers to."""
@@ -87,7 +102,7 @@ class _Document:
     def font(self, dictionary: Any) -> Font:
         if id(dictionary) not in self._fonts:
             self.count(_FONT_BYTES)
-            self._fonts[id(dictionary)] = Font(dictionary)
+            self._fonts[id(dictionary)] = Font(dictionary, self.tally)
         return self._fonts[id(dictionary)]
 
     def count(self, size: int, least: int = _LEAST_STREAM_BYTES) -> None:
@@ -101,6 +116,11 @@ class _Document:
 def _page(page: Any, document: _Document) -> Page:
     visible = _box(page.mediabox, IDENTITY).shared_with(_box(page.cropbox, IDENTITY))
     state, marks = State(IDENTITY, visible), Page()
+    # pypdf joins a list of streams, which may name one again and again.
+    if isinstance(streams := entry(page, "/Contents"), list):
+        for each in streams:
+            if isinstance(part := each.get_object(), StreamObject):
+                document.tally.add(2 * len(part.get_data()))
     contents = page.get_contents()
     stream = b"" if contents is None else contents.get_data()
     _Stream(marks, state, entry(page, "/Resources", {}), document).paint(stream)
@@ -129,20 +149,28 @@ class _Stream:
     def __init__(self, page: Page, state: State, resources: Any, document: _Document) -> None:
         self._page, self._state, self._resources, self._document = page, state, resources, document
         self._saved: list[State] = []
-        self._path, self._typewriter = paths.Path(), Typewriter(page)
+        self._path, self._typewriter = paths.Path(), Typewriter(page, document.tally)
 
     def paint(self, stream: bytes) -> None:
         self._document.count(len(stream))
+        with borrowed_memory(PARSED_MEMORY * len(stream), "", ORIGINAL):
+            self._follow(stream)
+
+    def _add(self, mark: Mark) -> None:
+        self._document.add(self._page, mark)
+
+    def _follow(self, stream: bytes) -> None:
         for operator, operands in operators(stream):
             if operator in paths.BUILDING:
                 self._path.build(operator, operands, self._state)
             elif operator in paths.PAINTING:
-                self._page += self._path.paint(operator, self._state)
+                for mark in self._path.paint(operator, self._state):
+                    self._add(mark)
             elif operator[0] in "T'\"" or operator == "BT":
                 self._text(operator, operands)
             elif operator == "BI":
                 # The picture's bytes follow, and nothing says how many they are.
-                self._page.append(self._image("", "and all that follows it"))
+                self._add(self._image("", "and all that follows it"))
                 return
             else:
                 self._other(operator, operands)
@@ -211,18 +239,18 @@ class _Stream:
             case "gs":
                 state.apply(self._resource("/ExtGState", operands[0]))
             case "BDC" if operands[0] == "/OC":
-                self._page.append(Mark("annotation", "a layer that can be hidden", state.clip))
+                self._add(Mark("annotation", "a layer that can be hidden", state.clip))
             case "sh":
-                self._page.append(Mark("image", "a shading", state.clip))
+                self._add(Mark("image", "a shading", state.clip))
             case "Do":
                 self._place(self._resource("/XObject", operands[0]))
 
     def _place(self, thing: Any) -> None:
         content = thing.get_data()
         if "/OC" in thing:
-            self._page.append(Mark("annotation", "a layer that can be hidden", self._state.clip))
+            self._add(Mark("annotation", "a layer that can be hidden", self._state.clip))
         if entry(thing, "/Subtype") != "/Form":
-            self._page.append(self._image(digest(content)))
+            self._add(self._image(digest(content)))
             return
         state = self._state.copy()
         state.matrix = product(_matrix(entry(thing, "/Matrix", IDENTITY)), state.matrix)

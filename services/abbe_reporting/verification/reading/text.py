@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from abbe_reporting.verification.reading.marks import IDENTITY, Mark, Matrix, Page, product
+from abbe.tally import Tally
+from abbe_reporting.verification.reading.marks import (
+    IDENTITY,
+    MARK_MEMORY,
+    Mark,
+    Matrix,
+    Page,
+    product,
+)
 from abbe_reporting.verification.reading.state import State
 
 # In ems. A glyph that is farther from the end of a word starts a new one. The figures lie between
@@ -13,13 +21,16 @@ _WIDEST_GAP = 0.137
 _DEEPEST_OVERLAP = 0.231
 _HIGHEST_STEP = 0.031
 _MODES = {0: (), 3: ("invisible",)}
+_CHARACTER_MEMORY = 8
+_LONGEST_WORD = 1_000_000
+"""A glyph may stand for any length of text."""
 
 
 class Typewriter:
     """Adds the text of one content stream to a page."""
 
-    def __init__(self, page: Page) -> None:
-        self._page = page
+    def __init__(self, page: Page, tally: Tally) -> None:
+        self._page, self._tally = page, tally
         self._line: Matrix = IDENTITY
         self._advance = 0.0
         """Since the start of the line, in text space."""
@@ -48,6 +59,9 @@ class Typewriter:
             if self._page and _continues(self._page[-1], word):
                 begun = self._page.pop()
                 word = word._replace(text=begun.text + text, points=begun.points[:2] + baseline[2:])
+            else:
+                self._tally.add(MARK_MEMORY)
+            self._tally.add(_CHARACTER_MEMORY * len(text))
             self._page.append(word)
 
     def _words(self, items: list[Any], state: State) -> Iterator[tuple[str, float, float]]:
@@ -73,6 +87,8 @@ class Typewriter:
                 position = end + spacing
                 if not is_space:
                     word += text
+                    if len(word) > _LONGEST_WORD:
+                        raise ValueError("a word has no end")
                 elif not state.font.is_composite:
                     position += state.word_spacing * state.stretch
         if word:
