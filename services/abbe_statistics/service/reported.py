@@ -15,6 +15,7 @@ from abbe.methods.consistency import ROUNDING
 from abbe.methods.estimators import Estimator
 from abbe.schema.statistics import CensoredResult, ComparisonInput, ReportedResult
 from abbe.units import Unit, parse_unit
+from abbe.work import checking
 from abbe_statistics.results.dataset import Correlation, Dataset, Options, Result
 
 SETTING_OPTIONS = ("assigned_value", "assigned_uncertainty", "sigma_pt")
@@ -113,7 +114,7 @@ class Reported(Listed):
 def by_measurand(request: ComparisonInput) -> Sequence[Sequence[int]]:
     """The positions of each measurand's rows, in the order of the table."""
     groups: dict[tuple[str, str], array[int]] = defaultdict(lambda: array("i"))
-    for position, row in enumerate(request.results):
+    for position, row in enumerate(checking(request.results)):
         groups[row.artefact, row.measurand].append(position)
     for positions in groups.values():
         if len(positions) > limits.LABORATORIES:

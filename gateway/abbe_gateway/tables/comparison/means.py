@@ -48,6 +48,7 @@ def _standard(each: Found) -> float:
 
 def _is_usable(group: Sequence[Found]) -> bool:
     """Whether means can be taken of the figures as they stand."""
+    stop_if_abandoned()
     units = {(each.result.get("unit"), each.result.get("uncertainty_unit")) for each in group}
     return (
         len(group) > 1
@@ -71,11 +72,12 @@ def _weighted_mean(group: Sequence[Found]) -> Mean:
 def _means(group: Sequence[Found]) -> Iterator[Mean]:
     included = [each for each in group if each.result.get("include", True)]
     for results in [group] if len(included) in (0, 1, len(group)) else [included, group]:
+        stop_if_abandoned()
         yield _weighted_mean(results)
         values, count = [each.result["value"] for each in results], len(results)
         mean = math.fsum(values) / count
         spread = math.sqrt(math.fsum((x - mean) ** 2 for x in values) / (count - 1))
-        sizes = [_standard(each) for each in results]
+        sizes = [_standard(each) for each in checking(results)]
         yield Mean(
             mean, (spread, spread / count**0.5, math.hypot(*sizes) / count, statistics.fmean(sizes))
         )
@@ -117,7 +119,7 @@ def without_means(
     """Leave out what is the mean of the others in value and in uncertainty, whatever its label."""
     groups = by_measurand(found)
     appearances = Counter(
-        lab for group in groups.values() for lab in {e.result["lab"] for e in group}
+        lab for group in checking(groups.values()) for lab in {e.result["lab"] for e in group}
     )
     matches: dict[str, list[_Match]] = defaultdict(list)
     for group in groups.values():
