@@ -14,11 +14,11 @@ from abbe.schema.base import S, parse
 from abbe.work import stop_if_abandoned
 
 _Reader = Callable[[Any], Any] | None
-_SLICE = 200
+_SLICE = 20
 
 
 def to_message(message_type: type[Message], model: BaseModel) -> Message:
-    """A long list is converted slice by slice, so that it is never held a third time as data."""
+    """A long list of objects is converted slice by slice, and never held a third time as data."""
     long = [name for name, value in vars(model).items() if _is_long_list(value)]
     fields = model.model_dump(exclude_none=True, by_alias=True, exclude=set(long) or None)
     message = message_type(**fields)
@@ -33,7 +33,7 @@ def to_message(message_type: type[Message], model: BaseModel) -> Message:
 
 
 def _is_long_list(value: object) -> bool:
-    return isinstance(value, list) and len(value) > _SLICE
+    return isinstance(value, list) and len(value) > _SLICE and isinstance(value[0], BaseModel)
 
 
 def from_message(schema: type[S], message: Message) -> S:
