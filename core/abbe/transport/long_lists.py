@@ -60,7 +60,14 @@ class LongList:
         descriptor: Any = message_type.DESCRIPTOR
         room = footprint.of_item(descriptor.fields_by_name[self.name].message_type)
         claim_memory(len(data[self.name]) * room, self.name)
-        return merged(message_type, parts)
+        message = to_message(message_type, next(parts))
+        claim_memory(message.ByteSize() * _COPIES_OF_BYTES)
+        for part in parts:
+            # Its other fields are only defaults, and must not replace those of the first.
+            _append(
+                message, message_type(**part.model_dump(include={self.name}, exclude_none=True))
+            )
+        return message
 
     def from_message(self, schema: type[S], message: Message) -> S:
         """The checked request, whose list has a `Record` in place of each schema object."""
@@ -155,13 +162,17 @@ def _record_type(schema: type[BaseModel]) -> type[Record]:
 
 
 def merged(message_type: type[Message], parts: Iterable[BaseModel]) -> Message:
-    """One message with the lists of all the parts, and each other field of the last that sets it.
+    """One message with the lists of all the parts, and each other field of the last that has it.
 
     It claims for the texts and for sending it. The room for its items is the caller's to claim.
     """
     message = message_type()
     for part in parts:
-        content = to_message(message_type, part).SerializeToString()
-        claim_memory(len(content) * _COPIES_OF_BYTES)
-        message.MergeFromString(content)
+        _append(message, to_message(message_type, part))
     return message
+
+
+def _append(message: Message, part: Message) -> None:
+    content = part.SerializeToString()
+    claim_memory(len(content) * _COPIES_OF_BYTES)
+    message.MergeFromString(content)
