@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from pydantic_core import to_json, to_jsonable_python
 
 from abbe.schema.base import schema_in
+from abbe.schema.statistics import Equivalence
 from abbe.transport.wire import field_reader, zeros_of
 
 _NOT_OVER_HTTP = {
@@ -74,6 +75,11 @@ def _data(schema: type[BaseModel], message: Message) -> dict[str, Any]:
         if found := readers.get(field):
             name, read = found
             data[name] = read(value) if read else value
+    if schema is Equivalence and not data["standard_uncertainty"]:
+        # These two fields were released with no way to be unset on the wire.
+        data["standard_uncertainty"] = None
+        if data["scores"]:
+            data["scores"]["zeta"] = None
     return data
 
 

@@ -1,5 +1,6 @@
 """Proficiency tests: results with no uncertainty, replicates, limits, assigned values, signals."""
 
+import json
 import math
 
 import numpy as np
@@ -168,3 +169,12 @@ def test_the_robust_estimators_side_by_side(one):
 def test_what_cannot_be_done_is_refused_by_name(one, rows, options, field, words):
     with refused(field, words):
         one(rows, **options)
+
+
+def test_the_json_has_null_where_a_result_states_no_uncertainty(client):
+    rows = [{"lab": f"L{n}", "value": float(n)} for n in range(5)]
+    rows[2]["standard_uncertainty"] = 0.5
+    reply = json.loads(client.document("comparisons", {"results": rows, "scores": True}, "json"))
+    found = reply["measurands"][0]["results"]
+    assert [each["standard_uncertainty"] for each in found] == [None, None, 0.5, None, None]
+    assert [each["scores"]["zeta"] for each in found] == [None, None, 0, None, None]
