@@ -31,14 +31,16 @@ class Cloud:
         points = self.points = np.array(coordinates, order="C")
         self.origin: Array = points.mean(axis=1)
         points -= self.origin[:, None]
-        self.axes: Array = np.linalg.eigh(products(points))[1][:, ::-1].copy()
+        squares, axes = np.linalg.eigh(products(points))
+        self.axes: Array = axes[:, ::-1].copy()
         """Its columns are the principal axes, the widest first."""
+        widest = math.sqrt(squares[-1] / points.shape[1])
+        self.scale = widest if widest > _NO_SIZE else 1.0
+        into_frame = self.axes.T / self.scale
         for block in blocks_of(points):
-            points[:, block] = self.axes.T @ points[:, block]
-        spreads = np.sqrt(np.vecdot(points, points) / points.shape[1])
-        self.scale = float(spreads[0]) if spreads[0] > _NO_SIZE else 1.0
-        points /= self.scale
-        self.spreads: Array = spreads / self.scale
+            points[:, block] = into_frame @ points[:, block]
+        # The eigenvalues would give a narrow spread to half of its digits only.
+        self.spreads: Array = np.sqrt(np.vecdot(points, points) / points.shape[1])
         rounding = _ROUNDING * math.hypot(*self.origin) / self.scale
         self._rank = int((self.spreads > max(_FLAT, 4 * rounding)).sum())
 
@@ -60,11 +62,17 @@ def blocks_of(points: Array) -> list[slice]:
     return [slice(start, start + _BLOCK) for start in range(0, points.shape[1], _BLOCK)]
 
 
-def lengths(vectors: Array) -> Array:
-    """The length of each column."""
-    squares: Array = np.square(vectors[0])
+def squared_lengths(vectors: Array, out: Array | None = None) -> Array:
+    """The sum of squares of each column."""
+    squares: Array = np.square(vectors[0], out=out)
     for row in vectors[1:]:
         squares += np.square(row)
+    return squares
+
+
+def lengths(vectors: Array) -> Array:
+    """The length of each column."""
+    squares = squared_lengths(vectors)
     return np.sqrt(squares, out=squares)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from abbe.errors import InputError
 from abbe.work import stop_if_abandoned
-from abbe_geometry.fits.cloud import Array, blocks_of, products
+from abbe_geometry.fits.cloud import Array, blocks_of, products, squared_lengths
 from abbe_geometry.fits.elements import Element, Round
 
 E = TypeVar("E", bound=Element)
@@ -96,13 +96,14 @@ def _normal_equations(
 ) -> tuple[float, Array, Array]:
     """dᵀd, JᵀJ and Jᵀd, summed block by block. `out` is filled with d."""
     stop_if_abandoned()
-    parts = []
-    for block in blocks_of(points):
+
+    def of_block(block: slice) -> tuple[float, Array, Array]:
         distances, jacobian = element.linearised(points[:, block])
-        parts.append((float(distances @ distances), products(jacobian), jacobian @ distances))
         if out is not None:
             out[block] = distances
-    costs, normals, gradients = zip(*parts, strict=True)
+        return float(distances @ distances), products(jacobian), jacobian @ distances
+
+    costs, normals, gradients = zip(*map(of_block, blocks_of(points)), strict=True)
     return sum(costs), reduce(np.add, normals), reduce(np.add, gradients)
 
 
@@ -138,7 +139,7 @@ def _moments(points: Array, mean: Array) -> Array:
     """The sums of products of s = |p − mean|² and the coordinates of p − mean."""
     design = np.empty((len(points) + 1, points.shape[1]))
     centred = np.subtract(points, mean[:, None], out=design[1:])
-    np.einsum("ij,ij->j", centred, centred, out=design[0])
+    squared_lengths(centred, out=design[0])
     return products(design)
 
 
