@@ -16,8 +16,7 @@ from abbe.work import stop_if_abandoned
 from abbe_uncertainty.model.cache import Cache
 from abbe_uncertainty.model.curvature import Array, ChangingSlopes
 from abbe_uncertainty.model.derivatives import gradient
-from abbe_uncertainty.model.graph import Graph, Node, OperationsError, ancestry
-from abbe_uncertainty.model.loan import Loan
+from abbe_uncertainty.model.graph import Construction, Graph, Node, OperationsError, ancestry
 from abbe_uncertainty.model.outputs import Wanted, choose_outputs, output_unit, unit_findings
 from abbe_uncertainty.model.program import Program, UndefinedError
 from abbe_uncertainty.model.translation import Translation
@@ -61,10 +60,10 @@ class Model:
     """All values are in SI units. A model is not changed after it is built."""
 
     def __init__(self, text: str, inputs: tuple[Declared, ...], wanted: tuple[Wanted, ...]) -> None:
-        with Loan() as loan:
+        with Construction() as construction:
             names = sum(len(name) for name, _, _ in inputs)
-            loan.add(_MODEL_BYTES + _CHARACTER_BYTES * len(text) + _NAME_BYTES * names)
-            roots = self._translate(text, inputs, wanted, Graph(loan))
+            construction.add(_MODEL_BYTES + _CHARACTER_BYTES * len(text) + _NAME_BYTES * names)
+            roots = self._translate(text, inputs, wanted, Graph(construction))
             self.function = Program(self._variables, roots)
             self._differentiate(roots, [i for i, (_, _, varies) in enumerate(inputs) if varies])
             self._exact: list[list[int]] = []
@@ -75,7 +74,7 @@ class Model:
                 with suppress(OperationsError):
                     self._exact, slopes = self._slopes_of(roots, exact)
                     self._exact_slopes = Program(self._variables, _flat(slopes))
-        self.size = loan.size
+        self.size = construction.total
         """The most bytes that it takes."""
 
     def _translate(
@@ -99,7 +98,7 @@ class Model:
             used = {name: units[name] for name in in_text if translation.terms[name].node in nodes}
             unit = output_unit(position, each, kind, used)
             self.findings += unit_findings(each.name, kind, unit, used)
-            graph.loan.add(_SLOPE_BYTES * len(used))
+            graph.construction.add(_SLOPE_BYTES * len(used))
             self.outputs.append(ModelOutput(each.name, unit, sorted(index_of[x] for x in used)))
             roots.append(root)
         return roots
@@ -123,7 +122,7 @@ class Model:
             found = gradient(row, variables)
             indices.append([index for index, slope in zip(by, found, strict=True) if slope])
             slopes.append([slope for slope in found if slope])
-            row.graph.loan.add(_SLOPE_BYTES * len(slopes[-1]))
+            row.graph.construction.add(_SLOPE_BYTES * len(slopes[-1]))
         return indices, slopes
 
     def linearise(self, estimates: Sequence[float]) -> Linearised:

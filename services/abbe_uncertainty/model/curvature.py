@@ -15,8 +15,7 @@ from abbe.memory import MIB
 from abbe.work import checking
 from abbe_uncertainty.model.cache import Cache
 from abbe_uncertainty.model.derivatives import tangents
-from abbe_uncertainty.model.graph import Graph, Node, OperationsError
-from abbe_uncertainty.model.loan import Loan
+from abbe_uncertainty.model.graph import Construction, Graph, Node, OperationsError
 from abbe_uncertainty.model.program import Program
 
 Array = NDArray[np.float64]
@@ -93,15 +92,15 @@ class Curvature:
     def __init__(self, slopes: ChangingSlopes) -> None:
         self._uncertain, self._rows = slopes.uncertain, slopes.rows
         self._runner: _Runner | None = None
-        with Loan() as loan, suppress(OperationsError):
-            graph = Graph(loan)
+        with Construction() as construction, suppress(OperationsError):
+            graph = Graph(construction)
             own = [graph.variable(each.data) for each in slopes.variables]
             copies = graph.copy(slopes.nodes, dict(zip(slopes.variables, own, strict=True)))
             direction = {own[index]: graph.variable(("along", index)) for index in self._uncertain}
             second = tangents(copies, direction)
             third = tangents(second, direction)
             self._runner = _Runner([*own, *direction.values()], second + third)
-        self.size = _LEAST_BYTES + (loan.size if self._runner else 0)
+        self.size = _LEAST_BYTES + (construction.total if self._runner else 0)
 
     def memory(self, directions: int) -> int:
         """The bytes that `along` takes for so many directions."""

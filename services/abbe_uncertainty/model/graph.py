@@ -8,8 +8,8 @@ from typing import Any
 
 from abbe import limits
 from abbe.errors import LimitError
+from abbe.tally import Tally
 from abbe.work import checking
-from abbe_uncertainty.model.loan import Loan
 from abbe_uncertainty.model.operations import ON_FLOATS, UNDEFINED
 
 _NODE_BYTES = 1200
@@ -71,15 +71,30 @@ class Node:
         return self.graph.apply("neg", self)
 
 
-class Graph:
-    """It can grow until the loan ends. From then on a node lives only while something uses it."""
+class Construction(Tally):
+    """The memory of graphs while they grow. Afterwards a node lives only while it is used."""
 
-    def __init__(self, loan: Loan) -> None:
-        self.loan = loan
+    def __init__(self) -> None:
+        super().__init__("model", "simplify it")
+        self.graphs: list[Graph] = []
+
+    def __exit__(self, *details: object) -> None:
+        while self.graphs:
+            self.graphs.pop().close()
+        super().__exit__(*details)
+
+
+class Graph:
+    def __init__(self, construction: Construction) -> None:
+        self.construction = construction
+        construction.graphs.append(self)
         self._nodes: dict[tuple[object, ...], Node] = {}
-        loan.callback(self._nodes.clear)
         self.origin = Origin()
         """Where the nodes that are added next come from."""
+
+    def close(self) -> None:
+        """Let go of the nodes, each of which refers to its graph."""
+        self._nodes.clear()
 
     def constant(self, value: float) -> Node:
         return self._node("constant", (), float(value))
@@ -123,7 +138,7 @@ class Graph:
                     f"with its derivatives it is past the limit of {limits.MODEL_OPERATIONS:,} "
                     "operations; simplify it or ask for fewer outputs",
                 )
-            self.loan.add(_NODE_BYTES)
+            self.construction.add(_NODE_BYTES)
             self._nodes[key] = Node(self, len(self._nodes), operation, arguments, data, self.origin)
         return self._nodes[key]
 

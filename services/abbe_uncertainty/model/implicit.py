@@ -44,7 +44,7 @@ class _Equation:
     """F in a graph of its own. Its node's arguments are the starting value and then p."""
 
     def __init__(self, residual: Node, arguments: list[Node]) -> None:
-        graph = Graph(residual.graph.loan)
+        graph = Graph(residual.graph.construction)
         self._variables = [graph.variable(index) for index in range(len(arguments))]
         (own,) = graph.copy([residual], dict(zip(arguments, self._variables, strict=True)))
         self._slopes = gradient(own, self._variables)

@@ -38,7 +38,7 @@ def _evaluate_next(waiting: deque[ModelItem], workspace: Workspace) -> list[Eval
     """Take as many items as go together."""
     items: list[EvaluationItem] = []
     begun = []
-    while waiting and len(items) < _TOGETHER and workspace.size < _BYTES_TOGETHER:
+    while waiting and len(items) < _TOGETHER and workspace.total < _BYTES_TOGETHER:
         stop_if_abandoned()
         given = waiting.popleft()
         item = EvaluationItem(reference=given.reference, errors=given.errors)

@@ -9,10 +9,10 @@ from math import comb
 from pydantic import BaseModel
 
 from abbe.schema.common import Fault
+from abbe.tally import Tally
 from abbe.work import claim_memory
 from abbe_uncertainty.gum.inputs import Inputs
 from abbe_uncertainty.model.compilation import Model
-from abbe_uncertainty.model.loan import Loan
 from abbe_uncertainty.service.budget.lines import Heading
 
 _SOURCE = 700
@@ -40,7 +40,7 @@ _TEXT = 5
 _FEWER = "evaluate fewer outputs, parts or calibrations at a time"
 
 
-class Workspace(Loan):
+class Workspace(Tally):
     """The memory of one or more evaluations. That of replies which are sent outlasts it."""
 
     def __init__(self, sends_replies: bool = True) -> None:
