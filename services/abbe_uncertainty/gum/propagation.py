@@ -44,6 +44,13 @@ class Propagation(NamedTuple):
     correlations: list[Correlated]
     near_corners: list[str]
     """Each abs, min and max whose corner lies within two standard uncertainties."""
+    solutions: list[float]
+    """As `linearise` gave them."""
+
+    @property
+    def gradients(self) -> list[list[float]]:
+        """Each output's sensitivities."""
+        return [each.sensitivities for each in self.outputs]
 
 
 def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
@@ -53,7 +60,7 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
     the inputs cancel, u is zero and ν infinite. A model with no finite value or slope is refused.
     It runs on plain floats, which for a budget of the usual size are quicker than arrays.
     """
-    values, gradients, corners = model.linearise(inputs.estimates)
+    values, gradients, corners, solutions = model.linearise(inputs.estimates)
     contributions = [_contributions(row, inputs) for row in gradients]
     # The same in independent parts.
     parts = [inputs.mixed(row) for row in contributions]
@@ -95,7 +102,7 @@ def propagate(model: Model, inputs: Inputs, order: int) -> Propagation:
         stop_if_abandoned()
         if abs(distance) < _NEAR * math.hypot(*inputs.mixed(_contributions(gradient, inputs))):
             near_corners.append(corner)
-    return Propagation(outputs, _correlations(outputs, parts, higher), near_corners)
+    return Propagation(outputs, _correlations(outputs, parts, higher), near_corners, solutions)
 
 
 def _contributions(gradient: list[float], inputs: Inputs) -> list[float]:

@@ -54,6 +54,8 @@ class Linearised(NamedTuple):
     gradients: list[list[float]]
     corners: Iterator[tuple[str, float, list[float]]]
     """Each abs, min and max, with the distance to its corner and the gradient of that."""
+    solutions: list[float]
+    """The values of the implicit quantities that the slopes change with."""
 
 
 class Model:
@@ -108,9 +110,13 @@ class Model:
         self._corners = [node.origin.part for node in corners]
         self._rows = roots + [_distance_to_corner(node) for node in corners]
         self._varied, slopes = self._slopes_of(self._rows, uncertain)
-        self._slopes = Program(self._variables, self._rows + _flat(slopes))
-        count = len(roots)
-        self.changing = ChangingSlopes(self._variables, self._varied[:count], slopes[:count])
+        count, construction = len(roots), roots[0].graph.construction
+        self.changing = ChangingSlopes(
+            self._variables, self._varied[:count], slopes[:count], construction
+        )
+        self._slopes = Program(
+            self._variables, self._rows + self.changing.solutions + _flat(slopes)
+        )
 
     def _slopes_of(
         self, rows: list[Node], by: list[int]
@@ -136,11 +142,12 @@ class Model:
                 self._refuse(cause.node, "is undefined")
             self._refuse(error.node, "has no finite derivative")
         count, rows = len(self.outputs), len(self._rows)
-        slopes = islice(_without_noise(self._slopes, estimates, found), rows, None)
+        values = rows + len(self.changing.solutions)
+        slopes = islice(_without_noise(self._slopes, estimates, found), values, None)
         gradients = self._gradients(slopes)
         of_outputs = list(islice(gradients, count))
         corners = zip(self._corners, found[count:rows], gradients, strict=True)
-        return Linearised(found[:count], of_outputs, corners)
+        return Linearised(found[:count], of_outputs, corners, found[rows:values])
 
     def _gradients(self, slopes: Iterator[float]) -> Iterator[list[float]]:
         for indices in self._varied:

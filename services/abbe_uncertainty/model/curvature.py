@@ -15,13 +15,16 @@ from abbe.memory import MIB
 from abbe.work import checking
 from abbe_uncertainty.model.cache import Cache
 from abbe_uncertainty.model.derivatives import tangents
-from abbe_uncertainty.model.graph import Construction, Graph, Node, OperationsError
+from abbe_uncertainty.model.graph import Construction, Graph, Node, OperationsError, ancestry
+from abbe_uncertainty.model.operations import ROUNDING_NOISE
 from abbe_uncertainty.model.program import Program
 
 Array = NDArray[np.float64]
 
 _WORKING_BYTES = 64 * MIB
 """A long program runs on so few columns at a time that its arrays take no more."""
+_NEXT_STEP = 1e-3
+"""A solution's change is known well enough if the next step is no more than this part of it."""
 _ARRAY_BYTES = 150
 """An array without its numbers."""
 _LEAST_BYTES = 50_000
@@ -57,7 +60,11 @@ class ChangingSlopes:
     """The slopes of the outputs by the uncertain inputs, but for those that are constant."""
 
     def __init__(
-        self, variables: list[Node], by: list[list[int]], slopes: list[list[Node]]
+        self,
+        variables: list[Node],
+        by: list[list[int]],
+        slopes: list[list[Node]],
+        construction: Construction,
     ) -> None:
         self.variables = variables
         self.nodes = [slope for row in slopes for slope in row if slope.constant is None]
@@ -69,16 +76,48 @@ class ChangingSlopes:
         self.uncertain = sorted({index for indices in by for index in indices})
         self.rows = [slice(*ends) for ends in pairwise([0, *accumulate(map(len, self.inputs))])]
         """For each output, the place of those slopes among the nodes."""
-        self._runner = _Runner(variables, self.nodes)
+        self.solutions = [node for node in ancestry(self.nodes) if node.operation == "solve"]
+        """Those whose values at the estimates `at` starts from."""
+        try:
+            self._runner = self._with_newton_steps(construction)
+        except OperationsError:
+            self._runner, self.solutions = _Runner(variables, self.nodes), []
         self._key = object()
+
+    def _with_newton_steps(self, construction: Construction) -> _Runner:
+        """The slopes with each solution one step from a known one, then each step and the next."""
+        if not self.solutions:
+            return _Runner(self.variables, self.nodes)
+        graph = Graph(construction)
+        known = {node: graph.variable(node.index) for node in [*self.variables, *self.solutions]}
+        copies = {node: known[node] for node in self.variables}
+        steps = []
+        for node in ancestry(self.nodes):
+            arguments = [copies[each] for each in node.arguments]
+            if node.operation == "solve":
+                step = node.data.newton_step(known[node], arguments[1:])
+                copies[node] = known[node] - step
+                steps += [step, node.data.newton_step(copies[node], arguments[1:])]
+            elif arguments:
+                copies[node] = graph.apply(node.operation, *arguments)
+            elif node.constant is not None:
+                copies[node] = graph.constant(node.constant)
+        return _Runner([*known.values()], [copies[node] for node in self.nodes] + steps)
 
     def memory(self, points: int) -> int:
         """The bytes that `at` takes for so many points."""
         return self._runner.memory(points)
 
     def at(self, points: Array) -> list[Array]:
-        """For each output, a row for each slope. `points` has a row for each input."""
+        """For each output, a row for each slope; NaN where one Newton step is not enough.
+
+        `points` has a row for each input, and then for each of the `solutions` at the estimates.
+        """
         found = self._runner.run([], points)
+        if self.solutions:
+            steps, solutions = abs(found[len(self.nodes) :]), abs(points[len(self.variables) :])
+            settled = steps[1::2] <= _NEXT_STEP * steps[::2] + ROUNDING_NOISE * solutions
+            found[:, ~settled.all(axis=0)] = np.nan
         return [found[rows] for rows in self.rows]
 
     def curvature(self) -> "Curvature":

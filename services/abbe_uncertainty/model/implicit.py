@@ -47,7 +47,7 @@ class _Equation:
         graph = Graph(residual.graph.construction)
         self._variables = [graph.variable(index) for index in range(len(arguments))]
         (own,) = graph.copy([residual], dict(zip(arguments, self._variables, strict=True)))
-        self._slopes = gradient(own, self._variables)
+        self._residual, self._slopes = own, gradient(own, self._variables)
         self._program = Program(self._variables, [own, self._slopes[0]])
         # What rounding leaves of F: each sum loses the last bit of its terms.
         sums = [node for node in ancestry([own]) if node.operation in ("+", "-")]
@@ -73,6 +73,15 @@ class _Equation:
         at_root = dict(zip(self._variables, [node, *node.arguments[1:]], strict=True))
         numerator, denominator = node.graph.copy([by_parameter, by_unknown], at_root)
         return -numerator / denominator
+
+    def newton_step(self, x: Node, parameters: list[Node]) -> Node:
+        """F/(∂F/∂x), in the graph of x."""
+        by_unknown = self._slopes[0]
+        if by_unknown is None:
+            return x.graph.constant(math.inf)
+        at_x = dict(zip(self._variables, [x, *parameters], strict=True))
+        residual, slope = x.graph.copy([self._residual, by_unknown], at_x)
+        return residual / slope
 
     def on_floats(self, arguments: list[float]) -> float:
         """Plain Newton steps, as long as each brings F nearer zero; otherwise as on arrays."""

@@ -43,6 +43,29 @@ def test_only_slopes_that_change_by_a_fiftieth_need_the_exact_terms():
     assert [each.is_steady for each in analyses] == [False, True, True]
 
 
+def test_an_implicit_quantity_is_steady_where_its_explicit_form_is():
+    # The slope of √a changes by u/2a of itself to either side.
+    for equations in (
+        "y = sqrt(a)",
+        "y = solve(y^2 = a, 5)",
+        "t = solve(t = a, 1); y = solve(y^2 = t, 5)",
+    ):
+        with Workspace() as workspace:
+            requests = [MeasurementModel(**model(equations, a=q(a, 1))) for a in (40, 900, 4e8)]
+            analyses = [Analysis(each, workspace) for each in requests]
+        try_slopes(analyses)
+        assert [each.is_steady for each in analyses] == [False, True, True]
+
+
+def test_a_solution_that_one_step_does_not_reach_is_not_taken_for_steady():
+    # One step takes t from 0 to ±π, which is no solution, but has the same slope.
+    request = model("t = solve(t + 1 - cos(t) = a, 0)", a=q(0, 3.14159))
+    with Workspace() as workspace:
+        analysis = Analysis(MeasurementModel(**request), workspace)
+    try_slopes([analysis])
+    assert analysis.is_steady is False
+
+
 def test_each_part_has_its_own_warnings():
     parts = [square(value) | {"name": f"at {value}"} for value in VALUES]
     warnings = evaluate(MeasurementModel(parts=parts)).warnings

@@ -9,7 +9,7 @@ from abbe.errors import InputError, LimitError, within
 from abbe.schema.uncertainty import BudgetRequest
 from abbe_uncertainty.gum import coverage
 from abbe_uncertainty.gum.inputs import Inputs
-from abbe_uncertainty.gum.linearity import Case, are_steady
+from abbe_uncertainty.gum.linearity import are_steady
 from abbe_uncertainty.gum.noise import is_noise, value_of
 from abbe_uncertainty.gum.propagation import Propagation, propagate
 from abbe_uncertainty.gum.second_order import left_out
@@ -106,11 +106,6 @@ class Analysis:
                 lines=budget_lines(output, propagated, to_exact, self.headings, inputs),
             )
 
-    @property
-    def case(self) -> Case:
-        """The inputs, and the outputs' gradients at their estimates."""
-        return self.inputs, [each.sensitivities for each in self.propagation.outputs]
-
     def missed(self) -> list[tuple[float, float]]:
         """For each output, the variance and the displacement that its order leaves out."""
         if self.order == 2:
@@ -119,7 +114,7 @@ class Analysis:
             try_slopes([self])
         if self.is_steady:
             return [(0.0, 0.0)] * len(self.model.outputs)
-        return left_out(self.model, *self.case)
+        return left_out(self.model, self.inputs, self.propagation.gradients)
 
 
 def try_slopes(analyses: Iterable[Analysis]) -> None:
@@ -129,7 +124,7 @@ def try_slopes(analyses: Iterable[Analysis]) -> None:
         if each.order == 1 and not each.adopts_trials:
             alike.setdefault((each.model, len(each.inputs.sources)), []).append(each)
     for (model, _), group in alike.items():
-        found = are_steady(model, [each.case for each in group])
+        found = are_steady(model, [(each.inputs, each.propagation) for each in group])
         for each, is_steady in zip(group, found, strict=True):
             each.is_steady = is_steady
 
