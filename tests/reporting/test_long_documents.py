@@ -17,7 +17,7 @@ from abbe_reporting.formats import layout
 from abbe_reporting.formats import pdf as pdf_format
 from abbe_reporting.formats.mathematics.prose import joined, prose
 from abbe_reporting.formats.pdf import to_pdf
-from abbe_reporting.formats.typesetting import child, press
+from abbe_reporting.formats.typesetting import child, fonts, press
 from abbe_reporting.formats.typesetting.sections import sections_of
 from abbe_reporting.formats.typesetting.sizes import size_of_block
 from abbe_reporting.verification.reading.marks import words_of
@@ -134,6 +134,12 @@ def test_a_child_gives_the_same_bytes_and_the_same_refusal(request):
     assert to_pdf(report()) == here and len(children) == 1
     with pytest.raises(InputError, match=r"no font has the character .*U\+8BA1"):
         to_pdf(layout.Layout("计", []), further_fonts=False)
+
+
+def test_a_process_keeps_only_so_many_fonts(monkeypatch):
+    monkeypatch.setattr(fonts, "_resident", {})
+    first, second = fonts.Fallback({"A": 40 * MIB}), fonts.Fallback({"B": 40 * MIB})
+    assert [each.may_stay() for each in (first, second, first)] == [True, False, True]
 
 
 def test_the_child_is_killed_once_the_caller_has_left(children):

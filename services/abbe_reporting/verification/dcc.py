@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, TreeBuilder
 
 from defusedxml import ElementTree
 
@@ -11,7 +11,7 @@ from abbe import limits
 from abbe.errors import InputError
 from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import DCC_NAME
-from abbe.work import claim_memory
+from abbe.work import claim_memory, stop_if_abandoned
 from abbe_reporting.certificate.dcc.elements import WHOLE_ITEM
 from abbe_reporting.verification.figures import Figures, ResultFigures
 from abbe_reporting.verification.findings import Statement, damaged, listed
@@ -31,6 +31,7 @@ _PREFIXES = {"basic_measuredValue": ""} | {term: f"{name}." for term, name in _L
 """What the names of a result's figures begin with, by the refType of their quantity."""
 _CONFORMITY = "dcc:measurementMetaData/dcc:metaData[@refType='basic_conformity']"
 _NAMESPACE = re.compile(rb"""xmlns[^=<]{0,1000}=\s*("[^"]*|'[^']*)""")
+_PARSED_AT_ONCE = 2**20
 _PARSED_NAME = 350
 _PARSED_BYTE = 8
 """The bytes of memory for a tag or an attribute, and for a byte of the file, in two trees."""
@@ -47,8 +48,12 @@ def claim_for_dcc(content: bytes) -> None:
 
 def parse_dcc(content: bytes) -> Element:
     """Its root."""
+    parser = ElementTree.XMLParser(target=TreeBuilder())
     try:
-        root: Element = ElementTree.fromstring(content)
+        for start in range(0, len(content), _PARSED_AT_ONCE):
+            stop_if_abandoned()
+            parser.feed(content[start : start + _PARSED_AT_ONCE])
+        root: Element = parser.close()
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise damaged(DCC_NAME) from error
     return root

@@ -43,7 +43,7 @@ class Press:
     ) -> None:
         self._layout, self._font_folder, self._logo = layout, font_folder, logo
         # The fonts that come with typst are the same everywhere, so others are only a fallback.
-        self._fallback = Fallback([], 0)
+        self._fallback = Fallback({})
         self._untried = self._fallbacks() if further_fonts else iter(())
 
     def run(
@@ -64,8 +64,8 @@ class Press:
                 self._fallback = fallback
 
     def _run(self, changes: dict[str, Any], size: int, attachments: Attachments) -> bytes:
-        # typst never lets go of a font that it has read, so the system's are for a child alone.
-        if size > MOST_IN_THIS_PROCESS or self._fallback.families or changes["part"] != "whole":
+        is_short = size <= MOST_IN_THIS_PROCESS and changes["part"] == "whole"
+        if not (is_short and self._fallback.may_stay()):
             with borrowed_memory(size + _CHILD + self._fallback.size, "format", _MEND):
                 return run_in_child(self._job(changes, attachments))
         with borrowed_memory(size, "format", _MEND):
@@ -75,7 +75,7 @@ class Press:
                 compiler.age_cache(math.ceil(size / _AGED_A_RUN) - 1)
 
     def _job(self, changes: dict[str, Any], attachments: Attachments) -> Job:
-        layout, logo, families = self._layout, self._logo, self._fallback.families
+        layout, logo, families = self._layout, self._logo, list(self._fallback.families)
         attached = [
             {"name": name, "type": kind, "relationship": relationship, "content": content.decode()}
             for name, (kind, relationship, content) in attachments.items()
