@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import RECORD_NAME, REQUEST_NAME, Verification, VerificationRequest
+from abbe.tally import Tally
 from abbe_reporting.verification.earlier import EarlierCertificate
 from abbe_reporting.verification.file import CertificateFile
 from abbe_reporting.verification.findings import MOST_FOUND, Findings
@@ -30,7 +32,8 @@ def verify(request: VerificationRequest, font_folder: Path | None) -> Verificati
         checked = RecordedCertificate(file, findings, font_folder)
     else:
         checked = EarlierCertificate(file, findings)
-    checked.check(recomputed)
+    with Tally("", ORIGINAL):
+        checked.check(recomputed)
     signatures = check_signatures(file, checked.certificate.sign, request.trust, findings)
 
     differences, warnings = findings.differences, findings.warnings

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from abbe.errors import InputError, join_path
 from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import Difference
-from abbe.tally import Tally
-from abbe.work import claim_memory
+from abbe.tally import take
+from abbe.work import checking, claim_memory
 from abbe_reporting.formats.extent import Cost
 
 MOST_FOUND = 100
@@ -75,11 +75,11 @@ def parse_json(attachment: str, content: bytes) -> Any:
 
 
 def listed(statements: Iterable[Statement]) -> list[Statement]:
-    """With their memory claimed. Each has the whole of its path, which a file writes only once."""
-    tally, kept = Tally("", ORIGINAL), []
-    for each in statements:
+    """Counted in the present tally. Each has its whole path, which a file writes only once."""
+    kept = []
+    for each in checking(statements):
         paths = getsizeof(each.place) + getsizeof(each.term) + getsizeof(each.result)
-        tally.add(_STATEMENT + paths)
+        take(_STATEMENT + paths)
         kept.append(each)
     return kept
 

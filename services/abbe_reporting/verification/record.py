@@ -7,6 +7,7 @@ pages: in a later release, or without the laboratory's fonts and logo.
 import hashlib
 import io
 import json
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,9 +18,11 @@ from pypdf import PdfReader
 
 from abbe import __version__
 from abbe.errors import InputError
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.base import Schema, parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.reporting import DCC_NAME, RECORD_NAME
+from abbe.tally import Tally
 from abbe.work import checking, stop_if_abandoned
 from abbe_reporting.certificate.completeness import Certified
 from abbe_reporting.certificate.disclosure import (
@@ -30,7 +33,7 @@ from abbe_reporting.certificate.disclosure import (
 from abbe_reporting.certificate.laboratory import Laboratory
 from abbe_reporting.formats.extent import Cost
 from abbe_reporting.verification.dcc import dcc_statements
-from abbe_reporting.verification.findings import damaged, parse_json, statements_in
+from abbe_reporting.verification.findings import Statement, damaged, parse_json, statements_in
 from abbe_reporting.verification.reading.fonts import digest
 from abbe_reporting.verification.reading.marks import Mark, Painted
 from abbe_reporting.verification.reading.painter import read_pages
@@ -144,11 +147,15 @@ def edition() -> str:
 
 def digest_of(name: str, content: bytes) -> str:
     """Of what the attached request or DCC says, whatever its spacing or its signature."""
-    said = dcc_statements(content) if name == DCC_NAME else statements_in(parse_json(name, content))
     # That of their list as JSON, which is never there whole.
     hashed = hashlib.sha256(b"[")
-    for index, each in enumerate(checking(said)):
-        separator = ", " if index else ""
-        hashed.update(f"{separator}[{json.dumps(each.place)}, {json.dumps(each.text)}]".encode())
+    with Tally("", ORIGINAL):
+        if name == DCC_NAME:
+            said: Iterable[Statement] = dcc_statements(content)
+        else:
+            said = statements_in(parse_json(name, content))
+        for index, each in enumerate(checking(said)):
+            pair = f"[{json.dumps(each.place)}, {json.dumps(each.text)}]"
+            hashed.update(f", {pair}".encode() if index else pair.encode())
     hashed.update(b"]")
     return hashed.hexdigest()

@@ -13,8 +13,10 @@ from typing import Any
 from pypdf import PdfReader
 
 from abbe.errors import InputError, LimitError
+from abbe.metered_pdf import ORIGINAL
 from abbe.schema.reporting import DCC_NAME, RECORD_NAME, REQUEST_NAME, Difference
 from abbe.schema.uncertainty import Evaluation
+from abbe.tally import Tally
 from abbe_reporting.certificate.completeness import Certified
 from abbe_reporting.certificate.dcc import digital_certificate
 from abbe_reporting.certificate.disclosure import disclosed_request
@@ -75,8 +77,10 @@ class RecordedCertificate:
         self._add(self._file.compare_contents(names))
         self._check_request()
         if recomputed:
-            self._check_evaluation(recomputed)
-        self._check_dcc()
+            with Tally("", ORIGINAL):
+                self._check_evaluation(recomputed)
+        with Tally("", ORIGINAL):
+            self._check_dcc()
         self._check_pages()
         # A digest cannot say what differs, so it speaks only where nothing else does.
         if not self._findings.differences:
