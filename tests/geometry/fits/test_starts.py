@@ -3,7 +3,7 @@
 import numpy as np
 from pytest import approx
 
-from abbe_geometry.fits.least_squares import algebraic_round
+from abbe_geometry.fits.least_squares import algebraic_round, round_through
 from abbe_geometry.fits.shapes.cylinder import _hemisphere, _misfits_of_circles
 
 RANDOM = np.random.default_rng(2)
@@ -37,3 +37,13 @@ def test_the_misfit_along_each_direction_is_taubins():
     assert np.abs(frames @ frames.mT - np.eye(3)).max() < 1e-14
     expected = [taubin(plane @ points)[2] / (50 - 1) for plane in planes]
     assert _misfits_of_circles(points, planes) == approx(expected, rel=1e-10)
+
+
+def test_the_iteration_from_a_rough_start_ends_where_the_gradient_vanishes():
+    random = np.random.default_rng(3)
+    angles = random.uniform(0, 2, 12)
+    points = np.array([np.cos(angles), np.sin(angles)]) + random.normal(0, 0.1, (2, 12))
+    circle = round_through(points)
+    offsets = points - circle.centre[:, None]
+    radii = np.hypot(*offsets)
+    assert np.abs(offsets / radii @ (radii - circle.radius)).max() < 1e-12
