@@ -15,9 +15,9 @@ from abbe_reporting.formats.mathematics.tree import Node
 _EMPTY_CELL = 15_000
 _CELL = 40_000
 _ZONE = 44_000
-ENTRY = 32_000
+_ENTRY = 32_000
 """A paragraph, a heading, an equation or an item of a list."""
-LINE_OF_CONTENTS = 130_000
+_LINE_OF_CONTENTS = 130_000
 _CHARACTER = 750
 _LOOSE_CHARACTER = 2500
 """More, for the end of a line and for each letter of a word that may break anywhere."""
@@ -50,12 +50,12 @@ def size_of_block(block: Block) -> int:
 
 def size_in_contents(heading: Block) -> int:
     """Of the line that names it."""
-    return LINE_OF_CONTENTS + size_of_text(heading["text"])
+    return _LINE_OF_CONTENTS + size_of_text(heading["text"])
 
 
 def size_of_entries(texts: Iterable[str]) -> int:
     """Of texts that each stand on their own."""
-    return sum(ENTRY + size_of_text(text) for text in texts if text)
+    return sum(_ENTRY + size_of_text(text) for text in texts if text)
 
 
 def size_of_row(row: list[dict[str, Any]]) -> int:
