@@ -16,10 +16,10 @@ from abbe.rpc import SERVICES
 from abbe.schema.http import Health
 from abbe.settings import Settings
 from abbe_gateway.api import add_api
-from abbe_gateway.artefacts import describe_artefact, list_artefacts
 from abbe_gateway.backend import Backend
 from abbe_gateway.door import Door
 from abbe_gateway.exchange import Exchange, json_response
+from abbe_gateway.handlers.artefacts import describe_artefact, list_artefacts
 from abbe_gateway.metrics import CountedBackend, Metrics
 from abbe_gateway.openapi.document import document
 from abbe_gateway.page import POLICY, STATIC, page

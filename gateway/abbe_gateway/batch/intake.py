@@ -13,8 +13,8 @@ from abbe.schema.common import Fault, TableReading
 from abbe.schema.geometry import ArtefactDescription, CalibrationBatch
 from abbe.transport import footprint
 from abbe.work import claim_memory, stop_if_abandoned
-from abbe_gateway.artefacts import get_artefact, list_artefacts
 from abbe_gateway.exchange import Exchange
+from abbe_gateway.handlers.artefacts import get_artefact, list_artefacts
 from abbe_gateway.query import Query
 from abbe_gateway.tables.upload import Upload
 from abbe_gateway.threads import in_thread

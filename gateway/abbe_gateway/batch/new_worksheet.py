@@ -6,10 +6,10 @@ from starlette.responses import Response
 
 from abbe.errors import InputError
 from abbe.schema.reporting import MEDIA_TYPES
-from abbe_gateway.artefacts import get_artefact
 from abbe_gateway.batch.evaluation import evaluate
 from abbe_gateway.batch.intake import take_in_worksheet
 from abbe_gateway.exchange import Exchange
+from abbe_gateway.handlers.artefacts import get_artefact
 from abbe_gateway.threads import in_thread
 from abbe_gateway.worksheets.writing.workbook import worksheet_file
 
