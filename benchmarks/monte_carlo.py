@@ -10,6 +10,7 @@ import numpy as np
 from three_wire import BERNDT, INPUTS, NORMAL, RECTANGULAR, SIMPLE, simple, suncal_model
 from timing import Ratio, agree, in_ms, interleaved, peak_memory
 
+from abbe_cli.testing import local_client
 from abbe_uncertainty import simulate
 
 TRIALS = 1_000_000
@@ -59,18 +60,34 @@ def cores(count):
         os.sched_setaffinity(0, allowed)
 
 
-def speed():
+def by_the_api(client):
+    """Unlike the library, it keeps no trials, and so sorts only their tails."""
+    named = [
+        {"name": name, "value": x, "standard_uncertainty": u, "distribution": shape}
+        for shape, group in (("normal", NORMAL), ("rectangular", RECTANGULAR))
+        for name, (x, u) in group.items()
+    ]
+    request = {"model": SIMPLE, "inputs": named, "coverage_probability": 0.95}
+    found = client.budget(request | {"monte_carlo": {"trials": TRIALS}}).results[0].monte_carlo
+    return found.low, found.high, found.standard_uncertainty
+
+
+def speed(client):
+    """Each contender runs for a second at a time, since a second core may be slow to wake."""
+    asked = partial(by_the_api, client)
     ours, berndt = (partial(abbe_trials, model) for model in (SIMPLE, BERNDT))
     sobol = partial(ours, sampling="sobol")
     peers = [metrolopy_trials, partial(suncal_trials, suncal_model())]
-    for other in (*peers, sobol, berndt):
+    for other in (*peers, asked, sobol, berndt):
         for own, theirs in zip(ours(), other(), strict=True):
             agree(own, theirs, 1e-4 if other is berndt else 3e-5)
     for count, target in ((1, 1.7), (2, 3)):
         with cores(count):
-            own, *others, implicit, points = interleaved(ours, *peers, berndt, sobol)
-        what = f"Monte Carlo, {count} core(s): speed over the faster peer"
-        yield Ratio(what, min(others) / own, in_ms(own, *others), at_least=target)
+            times = interleaved(ours, asked, *peers, berndt, sobol, rounds=5, seconds=1)
+        own, answered, *others, implicit, points = times
+        for door, seconds in (("API", answered), ("library", own)):
+            what = f"Monte Carlo, {count} core(s), {door}: speed over the faster peer"
+            yield Ratio(what, min(others) / seconds, in_ms(seconds, *others), at_least=target)
         what = f"Monte Carlo, {count} core(s): time of Berndt's model over that"
         yield Ratio(what, implicit / own, in_ms(implicit, own), at_most=4)
         what = f"Sobol points, {count} core(s): speed over the faster peer"
@@ -99,7 +116,8 @@ def accuracy(name, model, inputs, at_most=None):
 
 
 def measure():
-    yield from speed()
+    with local_client() as client:
+        yield from speed(client)
     yield from accuracy("six inputs", SIMPLE, INPUTS, at_most=1)
     yield from accuracy("Berndt's model", BERNDT, INPUTS)
     yield from accuracy("30 inputs, a few dominant", THIRTY, thirty_inputs(0.5))
