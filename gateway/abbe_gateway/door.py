@@ -1,5 +1,6 @@
 """What every HTTP request passes: its id, its key, the bounds on load, its log line."""
 
+import asyncio
 import time
 from typing import TYPE_CHECKING
 
@@ -53,6 +54,8 @@ class Door:
         current_claim.set(claim)
         try:
             await self._serve(scope, receive, send, claim)
+            # Until it takes its next step, the loop holds a refusal, and with it all that was read.
+            await asyncio.sleep(0)
         finally:
             if claim:
                 claim.keep_only(0)

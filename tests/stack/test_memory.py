@@ -61,6 +61,15 @@ def test_files_that_swell_as_they_are_read_take_turns_in_the_gateway(tmp_path):
         assert 50 < resident_mib(gateway.popen.pid, "VmHWM") - before < 192
 
 
+def test_a_refused_file_leaves_no_memory_behind(server, http):
+    pid = server.popen.pid
+    before = resident_mib(pid)
+    body = b'{"shape": "circle", "points": [' + b"[[0]]," * 700_000 + b"0]}"
+    assert http.post("/v1/fits", content=body).status_code == 422
+    assert resident_mib(pid, "VmHWM") > before + 100
+    eventually(lambda: resident_mib(pid) < before + 30, 20)
+
+
 def test_a_budget_of_19_000_lines_is_printed_within_500_mib(server, http):
     total = "+".join(f"x{n}" for n in range(100))
     equations = f"s = {total};" + ";".join(f"y{n} = {n + 2}*s" for n in range(190))
