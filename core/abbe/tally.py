@@ -40,14 +40,18 @@ class Tally:
     def add(self, size: int) -> None:
         """Count the bytes. With each claim it also looks whether the caller still waits."""
         self.total += size
+        if self.total - self._claimed >= MIB:
+            self.settle()
+
+    def settle(self) -> None:
+        """Claim what is counted and not yet claimed."""
+        stop_if_abandoned()
         due = self.total - self._claimed
-        if due >= MIB:
-            stop_if_abandoned()
-            if self._gives_back:
-                self._claims.enter_context(borrowed_memory(due, self._field, self._mend))
-            else:
-                claim_memory(due, self._field, self._mend)
-            self._claimed = self.total
+        if self._gives_back:
+            self._claims.enter_context(borrowed_memory(due, self._field, self._mend))
+        else:
+            claim_memory(due, self._field, self._mend)
+        self._claimed = self.total
 
 
 def take(size: int) -> None:

@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 
+from abbe import tally
 from abbe.memory import MIB
 from abbe.work import borrowed_memory, claim_memory
 
@@ -23,22 +24,11 @@ def borrowed(size: int) -> AbstractContextManager[None]:
     return borrowed_memory(size, "", _MEND)
 
 
-class Tally:
-    """Adds up small amounts of memory, and claims their sum whenever it is worth a claim."""
+class Tally(tally.Tally):
+    """Of a file's many small pieces, which stay in use until the request ends."""
 
     def __init__(self) -> None:
-        self._unclaimed = 0
-
-    def add(self, size: int) -> None:
-        """Count bytes that stay in use."""
-        self._unclaimed += size
-        if self._unclaimed >= _SLIGHT:
-            self.settle()
-
-    def settle(self) -> None:
-        """Claim what is left, since a file may have many parts that are each small."""
-        claim_memory(self._unclaimed, "", _MEND)
-        self._unclaimed = 0
+        super().__init__(mend=_MEND)
 
 
 class Longest:

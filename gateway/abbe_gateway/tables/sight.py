@@ -7,11 +7,9 @@ from abbe.errors import InputError
 from abbe.work import checking
 from abbe_gateway.files.grid import Grid, Line
 from abbe_gateway.files.options import FileOptions
-from abbe_gateway.files.tally import Tally, claim
+from abbe_gateway.files.tally import claim
 from abbe_gateway.tables.upload import Upload
 
-LEFT_OUT_BYTES = 200
-"""The number and the name of a row that is left out, which are kept for the warning."""
 _GAP_BYTES = 100
 """An entry of a set, at the moment when that grows."""
 
@@ -30,12 +28,11 @@ def in_sight(grid: Grid, options: FileOptions, upload: Upload) -> InSight:
     for option, numbers in (("skip_rows", skipped), ("keep_rows", kept)):
         if beyond := [number for number in numbers if not 0 < number <= last]:
             raise InputError(option, f"the table has no row {beyond[0]}; correct it")
-    lines, tally = [], Tally()
+    lines = []
     for line in checking(every):
         if line.number in skipped:
             upload.leave_out(line, "asked", warn=False)
         elif line.concealed and line.number not in kept:
-            tally.add(LEFT_OUT_BYTES)
             upload.leave_out(line, line.concealed)
         else:
             lines.append(line)

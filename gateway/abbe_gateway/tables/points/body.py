@@ -13,7 +13,6 @@ from abbe_gateway.tables.notes import text_of
 from abbe_gateway.tables.points.heading_rows import Top
 from abbe_gateway.tables.points.splitting import is_comment, starts_as_number, usual_pattern
 from abbe_gateway.tables.points.words import concepts, is_centre, is_statistic
-from abbe_gateway.tables.sight import LEFT_OUT_BYTES
 from abbe_gateway.tables.upload import Upload
 
 COMMENT, TITLE, HEADER = "a comment", "a title", "a repeated header"
@@ -56,7 +55,6 @@ def body_of(lines: Sequence[Line], top: Top, kept: set[int], shape: str, upload:
             body.rows.append(line)
             between = ""
             continue
-        tally.add(LEFT_OUT_BYTES)
         has_figures = sum(map(starts_as_number, line.cells)) >= max(2, sum(pattern))
         is_doubtful = kind == TITLE and not _is_an_end(line)
         upload.leave_out(
