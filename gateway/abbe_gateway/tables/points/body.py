@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from abbe.methods.shapes import SHAPES
 from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
-from abbe_gateway.files.tally import Tally
 from abbe_gateway.tables.cells.numbers import is_nothing
 from abbe_gateway.tables.notes import text_of
 from abbe_gateway.tables.points.heading_rows import Top
@@ -42,7 +41,7 @@ def body_of(lines: Sequence[Line], top: Top, kept: set[int], shape: str, upload:
             body.notes.append(line)
     pattern, _ = usual_pattern(lines[top.start : top.start + 150])
     first_figure = pattern.index(True) if any(pattern) else 0
-    between, tally = "", Tally()
+    between = ""
     for line in checking(lines[top.start :]):
         if line.number in top.rows:
             continue
