@@ -9,7 +9,7 @@ from typing import Any
 from google.protobuf.message import Message
 from pydantic import BaseModel
 from starlette.datastructures import UploadFile
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import Response, StreamingResponse
 
 from abbe import limits, work
@@ -67,7 +67,7 @@ class Exchange:
                 async with request.form(max_files=_MOST_FILES) as form:
                     await self._take_parts(form.multi_items(), takes_defaults)
                     return self.content
-        except (TimeoutError, ClientDisconnect):
+        except TimeoutError:
             raise ServiceError("the body did not arrive in time", 408) from None
         except AbbeError:
             raise

@@ -33,6 +33,9 @@ class Visitor:
         message = await self._receive()
         if message["type"] == "http.request" and not message.get("more_body"):
             self._watch = asyncio.create_task(self._leave_on_hanging_up())
+        elif message["type"] == "http.disconnect" and not self._watch:  # In the midst of its body.
+            self._leave_in(0)
+            await asyncio.Event().wait()
         return message
 
     async def _leave_on_hanging_up(self) -> None:

@@ -126,6 +126,17 @@ def test_the_gateway_stops_reading_a_table_and_frees_its_memory(server):
         eventually(lambda: "\nabbe_memory_claimed_bytes 0.0\n" in http.get("/metrics").text)
 
 
+@pytest.mark.parametrize("kind", ["text/csv", "multipart/form-data; boundary=b"])
+def test_a_caller_that_leaves_in_the_midst_of_its_body_is_logged_as_such(server, kind):
+    name = f"half-{len(kind)}"
+    head = f"POST /v1/comparisons HTTP/1.1\r\nHost: abbe\r\nX-Request-ID: {name}\r\n"
+    head += f"Content-Type: {kind}\r\nContent-Length: 1000\r\n\r\n"
+    url = httpx.URL(server.url)
+    with socket.create_connection((url.host, url.port)) as connection:
+        connection.sendall(f"{head}--b\r\n".encode())
+    assert eventually(lambda: outcomes(server, name, "gateway")) == [499]
+
+
 def test_a_zip_file_that_nobody_takes_is_not_printed_to_its_end(server, example):
     ring = example("ring")
     gauges = [
