@@ -85,6 +85,7 @@ async def evaluate(exchange: Exchange, jobs: Sequence[Job]) -> list[Item]:
 def refused(job: Job) -> Item:
     """The item of a job that has faults."""
     errors = [each.model_dump(exclude_none=True) for each in job.faults]
+    job.settle()
     return rpc.RENDER_RESULTS_TABLE.request_message().items.add(errors=errors, **_labels(job))
 
 

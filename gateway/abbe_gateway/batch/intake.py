@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from sys import getsizeof
 from typing import Any
 
 from abbe.batch import completed, faults_of, text_at
@@ -11,6 +12,7 @@ from abbe.schema.base import parse
 from abbe.schema.calibration import CalibrationRequest
 from abbe.schema.common import Fault, TableReading
 from abbe.schema.geometry import ArtefactDescription, CalibrationBatch
+from abbe.tally import Tally
 from abbe.transport import footprint
 from abbe.work import claim_memory, stop_if_abandoned
 from abbe_gateway.exchange import Exchange
@@ -26,8 +28,12 @@ from abbe_gateway.worksheets.reading.placing import as_fault, placed
 from abbe_gateway.worksheets.reading.requests import Draft
 from abbe_gateway.worksheets.reading.worksheet import Worksheet
 
-_JOB_BYTES = 8000
-"""A job, with its own copies of what it merges with the defaults."""
+_JOB_BYTES = 6000
+"""A job, and the one fault that it keeps once it is settled."""
+_PIECE_BYTES = 120
+"""The place of a piece of the batch's equipment in one job, and its two indices."""
+_FAULT_BYTES = 600
+"""Without its texts."""
 
 
 @dataclass
@@ -66,6 +72,10 @@ class Job:
         except InputError as error:
             self.faults = [self.place(fault) for fault in faults_of(error)]
             return None
+
+    def settle(self) -> None:
+        """Once its faults are reported, one is enough to mark it. It may have had a hundred."""
+        del self.faults[1:]
 
 
 @dataclass
@@ -143,7 +153,7 @@ def _in_its_rows(job: Job, draft: Draft, pieces: list[Piece]) -> Job:
 def jobs_of(batch: CalibrationBatch, query: Query) -> list[Job]:
     """A job for each calibration, in order."""
     claim_memory(_JOB_BYTES * len(batch.calibrations))
-    jobs = []
+    jobs, tally = [], Tally("calibrations", "send fewer at a time")
     for whole in completed(batch):
         stop_if_abandoned()
         job = Job(whole.request, whole.placed, whole.faults)
@@ -152,8 +162,22 @@ def jobs_of(batch: CalibrationBatch, query: Query) -> list[Job]:
                 job.request = query.merged_into(_own_blocks(job.request))
             except InputError as error:
                 job.faults += faults_of(error)
+        tally.add(_own_bytes(job, batch.defaults) + _PIECE_BYTES * len(whole.borrowed))
         jobs.append(job)
     return jobs
+
+
+def _own_bytes(job: Job, defaults: object) -> int:
+    """Its faults, and the objects of its request that it does not share with the defaults."""
+    size = sum(_FAULT_BYTES + getsizeof(f.field) + getsizeof(f.message) for f in job.faults)
+    pending = [(job.request, defaults)]
+    while pending:
+        own, shared = pending.pop()
+        if isinstance(own, dict) and own is not shared:
+            size += getsizeof(own)
+            stated = shared if isinstance(shared, dict) else {}
+            pending += [(v, stated.get(key)) for key, v in own.items() if isinstance(v, dict)]
+    return size
 
 
 def _own_blocks(request: dict[str, Any]) -> dict[str, Any]:

@@ -95,6 +95,7 @@ def _requests(intake: Intake) -> Response:
         with work.borrowed_memory(job.footprint):
             request = job.checked()
             texts.append(json.dumps(request.model_dump(exclude_defaults=True) if request else None))
+        job.settle()
         work.claim_memory(4 * len(texts[-1]))  # The text, joined, wrapped and encoded.
     content = f'{{"calibrations": [{", ".join(texts)}]}}'
     return Response(content, 200, warnings_header(intake.warnings), JSON)
