@@ -6,13 +6,14 @@ the start of the path, as `Serial number` does, wherever that leaves no doubt.
 
 import re
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 from abbe.errors import did_you_mean
 from abbe.units import printed
 from abbe_gateway.tables.cells.headings import heading
 from abbe_gateway.tables.cells.numbers import looks_numeric
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 from abbe_gateway.tables.cells.units import is_unit
 from abbe_gateway.tables.cells.vocabulary import folded
 from abbe_gateway.worksheets.fields import EACH, Field, Item, Kind, Path
@@ -41,7 +42,7 @@ _USUAL: dict[Path, str] = {
     ("certificate", "item", "description"): "Item description",
     ("decision", "rule"): "Decision rule",
 }
-_folded = lru_cache(maxsize=4096)(folded)
+_folded = remembering_short_texts(folded)
 
 
 class Named(NamedTuple):

@@ -2,10 +2,10 @@
 
 import re
 from enum import Enum, auto
-from functools import lru_cache
 from typing import NamedTuple
 
 from abbe_gateway.tables.cells.headings import Heading, heading
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 from abbe_gateway.tables.cells.vocabulary import folded
 
 
@@ -47,7 +47,7 @@ _USUAL_SOURCES = re.compile(
 )
 
 
-@lru_cache(maxsize=1024)
+@remembering_short_texts
 def label_of(text: str) -> Label:
     text = _OF_ROUNDING.sub("", text)
     said = heading(text)

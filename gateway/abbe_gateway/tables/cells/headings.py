@@ -7,9 +7,9 @@ the unit µm. Whatever a heading states counts, in any order.
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 from abbe_gateway.tables.cells.markup import plain_text
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 from abbe_gateway.tables.cells.units import is_unit
 from abbe_gateway.tables.cells.vocabulary import concepts_of
 
@@ -84,7 +84,7 @@ class Heading:
         )
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def heading(text: str) -> Heading:
     name = _RAISED_NOTE.sub(r"\1", _FOOTNOTE.sub("", plain_text(text[:_LONGEST])))
     factor, probability = _FACTOR.search(name), _PROBABILITY.search(name)

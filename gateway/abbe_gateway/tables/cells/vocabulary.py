@@ -5,7 +5,8 @@ A heading is parsed from these, never looked up whole. A word may be a compound 
 """
 
 import unicodedata
-from functools import lru_cache
+
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 
 _WORDS = {
     # Uncertainties
@@ -139,7 +140,7 @@ _CONCEPTS = {
 }
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def concepts_of(word: str) -> frozenset[str] | None:
     """None for a word that is not known, and no concept for one like "of"."""
     if len(word) > _LONGEST_WORD:
@@ -148,7 +149,7 @@ def concepts_of(word: str) -> frozenset[str] | None:
     return _CONCEPTS[word] if word in _CONCEPTS else _of_compound(word)
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def _of_compound(word: str) -> frozenset[str] | None:
     for end in range(len(word), _SHORTEST_PART - 1, -1):
         first, rest = _CONCEPTS.get(word[:end]), word[end:]

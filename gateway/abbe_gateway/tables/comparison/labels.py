@@ -2,10 +2,10 @@
 
 import re
 from enum import Enum, auto
-from functools import lru_cache
 
 from abbe_gateway.tables.cells.headings import heading
 from abbe_gateway.tables.cells.markup import plain_text
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 from abbe_gateway.tables.cells.vocabulary import concepts_of, folded
 
 
@@ -47,7 +47,7 @@ _MEASURED = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def sort_of(text: str) -> Sort:
     said = heading(text)
     opening = _opening(said.name)
@@ -73,7 +73,7 @@ def sort_of(text: str) -> Sort:
     return Sort.SHORT if is_letter or said.says_only(*_OF_STATISTICS) else Sort.NAME
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def sort_of_laboratory(text: str) -> Sort:
     """For a label in a laboratory's place. A measurand may be a "Peak value"; a laboratory not."""
     said, sort = heading(text), sort_of(text)

@@ -1,8 +1,8 @@
 """What the words of a heading or a label say, in English, German, French and Spanish."""
 
 import re
-from functools import lru_cache
 
+from abbe_gateway.tables.cells.remembering import remembering_short_texts
 from abbe_gateway.tables.cells.vocabulary import folded
 
 AXES = ("x", "y", "z")
@@ -59,7 +59,7 @@ _CENTRE = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@remembering_short_texts
 def concepts(text: str) -> frozenset[str]:
     """`X_nom` has x and nominal. A word that is not known gives `UNKNOWN`."""
     found: set[str] = set()
