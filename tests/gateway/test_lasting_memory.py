@@ -47,6 +47,11 @@ SWELLING = {
         "defaults": {"measurement": {f"z{n}": 1 for n in range(700)}},
         "calibrations": [{"measurement": {"a": 1}}] * 200,
     },
+    "a long list of equipment": {
+        "equipment": [{"id": "W"}],
+        "defaults": {"equipment": [0] * 3000},
+        "calibrations": [{}] * 200,
+    },
     "many pieces with one id": {
         "equipment": [{"id": "W"}] * 1000,
         "calibrations": [USES_W] * 100,

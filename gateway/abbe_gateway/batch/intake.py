@@ -170,6 +170,9 @@ def jobs_of(batch: CalibrationBatch, query: Query) -> list[Job]:
 def _own_bytes(job: Job, defaults: object) -> int:
     """Its faults, and the objects of its request that it does not share with the defaults."""
     size = sum(_FAULT_BYTES + getsizeof(f.field) + getsizeof(f.message) for f in job.faults)
+    if isinstance(job.request, dict):
+        # Its equipment and its certificates are put into copies of these lists.
+        size += sum(getsizeof(job.request.get(name)) for name in ("equipment", "previous"))
     pending = [(job.request, defaults)]
     while pending:
         own, shared = pending.pop()
