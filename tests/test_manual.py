@@ -83,11 +83,12 @@ def test_what_a_page_prints_works(page, stack, tmp_path):
 
 def test_the_manual_states_each_limit_and_setting():
     page = (ROOT / "docs" / "deployment.md").read_text()
-    table = "".join(re.findall(r"\| ([\d,; MiB]+ )\|$", page.partition("## Limits")[2], re.M))
+    table = "".join(re.findall(r"\| ([\d,; KMiB]+ )\|$", page.partition("## Limits")[2], re.M))
+    sizes = {"KiB": 2**10, "MiB": 2**20}
     stated = [
-        int(number.replace(",", "")) * (2**20 if unit == "MiB" else 1)
+        int(number.replace(",", "")) * sizes.get(unit, 1)
         for number, unit in pairwise([*table.replace(";", "").split(), ""])
-        if number != "MiB"
+        if number not in sizes
     ]
     assert sorted(stated) == sorted(v for name, v in vars(limits).items() if name.isupper())
     assert [name for name in Settings.model_fields if f"`ABBE_{name.upper()}`" not in page] == []

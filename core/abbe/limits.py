@@ -1,5 +1,6 @@
 """How large a request may be. Each limit lies well above real use."""
 
+HEAD_BYTES = 128 * 2**10
 BODY_BYTES = 32 * 2**20
 WORKBOOK_BYTES = 200 * 2**20
 WORKBOOK_CELLS = 13_000_000

@@ -1,6 +1,7 @@
 """Real processes stay within the 2 GiB that the manifests give each, whatever comes at once."""
 
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import grpc
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from abbe import rpc
+from abbe import limits, rpc
 from resources import needs_proc, peaks_of, resident_mib
 from support import Process, channel, eventually, model, q
 
@@ -59,6 +60,16 @@ def test_files_that_swell_as_they_are_read_take_turns_in_the_gateway(tmp_path):
         replies = list(pool.map(lambda _: http.post("/v1/decisions", content=body), range(12)))
         assert {each.status_code for each in replies} - {503} == {413}
         assert 50 < resident_mib(gateway.popen.pid, "VmHWM") - before < 192
+
+
+def test_a_head_that_does_not_end_is_refused(tmp_path):
+    with Process(tmp_path, "gateway", "--port", 0) as gateway, gateway.http() as http:
+        for start, piece in [(b"GET /", b"aaaaaa"), (b"GET / HTTP/1.1\r\n", b"a: b\r\n")]:
+            with socket.create_connection(("127.0.0.1", http.base_url.port), 30) as connection:
+                connection.sendall((start + piece * limits.HEAD_BYTES)[: limits.HEAD_BYTES + 1])
+                assert b"past the limit of 128 KiB" in connection.recv(1000)
+        for _ in range(3):  # On one connection.
+            assert http.get("/healthz", headers={"x-long": "a" * 60_000}).is_success
 
 
 def test_a_refused_file_leaves_no_memory_behind(server, http):

@@ -93,6 +93,7 @@ def _listen(host: str, port: int, option: str) -> socket.socket:
 def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
     import uvicorn
 
+    from abbe_cli.serve.http_protocol import BoundedHeads
     from abbe_gateway.app import create_app
     from abbe_gateway.remote import RemoteBackend
 
@@ -104,6 +105,7 @@ def _gateway(listener: socket.socket, host: str, settings: Settings) -> None:
         log_config=None,
         access_log=False,
         server_header=False,
+        http=BoundedHeads,
         ws="none",
         timeout_keep_alive=settings.keep_alive_seconds,
         timeout_graceful_shutdown=int(settings.deadline_seconds) + 1,
