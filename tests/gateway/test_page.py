@@ -138,6 +138,17 @@ def test_a_budget_from_its_table_to_its_report(page, stack):
     assert fits_a_phone(page, "budget")
 
 
+def test_a_budget_is_checked_on_sobol_points(page, stack):
+    page.goto(f"{stack.url}/#budget")
+    result = page.locator("#budget-result")
+    press(page, "Try a table")
+    expect(result).to_contain_text("Pitch within tolerance")
+    expect(result).not_to_contain_text("Sobol")
+    page.locator("#budget-options").get_by_label("Sobol points").select_option("sobol")
+    expect(result).to_contain_text("Monte Carlo on Sobol points")
+    assert "196,608 scrambled Sobol points" in " ".join(downloaded(page, "PDF").split())
+
+
 def test_a_budget_from_a_model(page, stack):
     page.goto(f"{stack.url}/#budget")
     readout = page.locator("#budget-result .readout")
