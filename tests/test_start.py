@@ -11,7 +11,13 @@ HEAVY = {
     *("jinja2", "openpyxl", "pypdf", "typst", "xlrd", "xlsxwriter"),
     *("pygments", "rich.progress"),
 }
-OTHER_WORK = {"abbe_diameter", "abbe_indication", "abbe_geometry.fits", "abbe_statistics"}
+OTHER_WORK = {
+    "abbe_diameter",
+    "abbe_indication",
+    "abbe_geometry.fits",
+    "abbe_statistics",
+    "abbe_gateway.tables.cells",
+}
 COMMAND = """
 import sys
 from abbe_cli.main import main

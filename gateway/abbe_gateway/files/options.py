@@ -9,6 +9,9 @@ from abbe.schema.base import Name, Schema, Text, Whole, at_most
 
 Rows = Annotated[list[Whole], at_most(limits.LIST_LENGTH, "rows")]
 
+IGNORE = "ignore"
+"""The role that sets a column aside."""
+
 
 class FileOptions(Schema):
     encoding: Text = Field("", description="For text that is not Unicode, such as cp1250.")

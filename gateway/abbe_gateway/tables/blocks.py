@@ -10,11 +10,11 @@ from typing import NamedTuple
 from abbe.errors import InputError
 from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.grid import STRUCK, Cell, Grid, Line, label
-from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.options import IGNORE, FileOptions
 from abbe_gateway.tables.cells.headings import heading
 from abbe_gateway.tables.cells.numbers import is_nothing
 from abbe_gateway.tables.cells.units import DOUBLE_PRIMES
-from abbe_gateway.tables.columns import IGNORE, Choices, Column
+from abbe_gateway.tables.columns import Choices, Column
 from abbe_gateway.tables.header import MOST_ROWS, columns_of, header_from, is_wordy
 from abbe_gateway.tables.notes import is_text_alone, text_of
 from abbe_gateway.tables.sight import in_sight

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from abbe.errors import InputError, did_you_mean
 from abbe.work import checking
 from abbe_gateway.files.grid import Line, label
+from abbe_gateway.files.options import IGNORE
 from abbe_gateway.tables.cells.headings import Heading, heading
 from abbe_gateway.tables.cells.numbers import Number, NumberReader, is_nothing, looks_numeric
 from abbe_gateway.tables.cells.units import same_unit
 
-IGNORE = "ignore"
 """The role of a column that the user sets aside."""
 CHOSEN = -1
 """The rank of a role that the user gave."""

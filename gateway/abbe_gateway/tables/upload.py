@@ -5,12 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from abbe.errors import InputError, Violation, first_few
 from abbe.schema.common import ColumnReading, RowLeftOut, TableReading
 from abbe_gateway.files.grid import Line, label
-from abbe_gateway.tables.columns import IGNORE, Column
+from abbe_gateway.files.options import IGNORE
+
+if TYPE_CHECKING:  # A JSON request need not wait for the patterns of headings to compile.
+    from abbe_gateway.tables.columns import Column
 
 _ITEM = re.compile(r"(?:results|rows)\[(\d+)\]\.?(\w*)")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
@@ -23,7 +26,7 @@ _LONGEST_LABEL = 80
 class Origin(NamedTuple):
     row: int
     name: str
-    columns: Mapping[str, Column]
+    columns: Mapping[str, "Column"]
     """By the fields that they give."""
     sheet: str = ""
 
@@ -50,7 +53,7 @@ class Upload:
     def offer(self, roles: Sequence[str]) -> None:
         self._shown.roles = [*roles, IGNORE]
 
-    def show_columns(self, header: Line, columns: Sequence[Column]) -> None:
+    def show_columns(self, header: Line, columns: Sequence["Column"]) -> None:
         """Record what the columns were taken as, unless an earlier header was read alike."""
         key = tuple((each.heading.text, each.role, each.group) for each in columns)
         if key in self._headers or len(self._shown.columns) > _MOST_COLUMNS_SHOWN:

@@ -6,9 +6,10 @@ from functools import partial
 
 from abbe.work import checking
 from abbe_gateway.files.grid import Line
+from abbe_gateway.files.options import IGNORE
 from abbe_gateway.tables.blocks import SAMPLE, Block, Kind
 from abbe_gateway.tables.cells.numbers import looks_numeric
-from abbe_gateway.tables.columns import IGNORE, Choices, Column, one_for_each_role
+from abbe_gateway.tables.columns import Choices, Column, one_for_each_role
 from abbe_gateway.tables.comparison.groups import SETTINGS, Group, Wide, holds_both, wide_header
 from abbe_gateway.tables.comparison.labels import Sort, sort_of, sounds_measured
 from abbe_gateway.tables.comparison.own_columns import own_columns

@@ -8,10 +8,10 @@ from abbe.errors import InputError
 from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.delimited import ALIGNED
 from abbe_gateway.files.grid import Grid, Line
-from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.options import IGNORE, FileOptions
 from abbe_gateway.files.tally import borrowed, claim
 from abbe_gateway.tables.cells.headings import Heading
-from abbe_gateway.tables.columns import IGNORE, Choices, Column
+from abbe_gateway.tables.columns import Choices, Column
 from abbe_gateway.tables.points import bare, sets, units
 from abbe_gateway.tables.points.body import GAP, Body, body_of, check_counts
 from abbe_gateway.tables.points.figures import NUMBER_BYTES, Figures

@@ -8,11 +8,10 @@ from abbe.schema.common import ColumnReading
 from abbe.work import checking, stop_if_abandoned
 from abbe_gateway.files.delimited import text_grids
 from abbe_gateway.files.grid import Grid, Line, label
-from abbe_gateway.files.options import FileOptions
+from abbe_gateway.files.options import IGNORE, FileOptions
 from abbe_gateway.files.tally import claim
 from abbe_gateway.files.text import decode
 from abbe_gateway.files.workbook import every_grid, is_workbook
-from abbe_gateway.tables.columns import IGNORE
 from abbe_gateway.tables.upload import Upload
 from abbe_gateway.worksheets.entries import Place
 from abbe_gateway.worksheets.fields import path_text

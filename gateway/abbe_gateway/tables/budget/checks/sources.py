@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from abbe.errors import InputError
 from abbe.stated import DIVISORS
+from abbe_gateway.files.options import IGNORE
 from abbe_gateway.tables.budget.budget import Budget
 from abbe_gateway.tables.budget.distributions import is_usual_factor
 from abbe_gateway.tables.budget.labels import Sort, names_a_correlation
@@ -15,7 +16,7 @@ from abbe_gateway.tables.budget.sums import NOTE
 from abbe_gateway.tables.budget.terms import Disagreement, Term, total_of
 from abbe_gateway.tables.budget.units import mentions_a_unit
 from abbe_gateway.tables.cells.numbers import Number, is_nothing, is_number
-from abbe_gateway.tables.columns import IGNORE, Column
+from abbe_gateway.tables.columns import Column
 from abbe_gateway.tables.labels import row_options
 from abbe_gateway.tables.rounded import SERIOUS
 
