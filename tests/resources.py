@@ -1,13 +1,17 @@
-"""What running processes take, as Linux tells it."""
+"""What work takes: in this process as Python traces it, and in others as Linux tells it."""
 
 import os
 import re
 import sys
 import threading
+import tracemalloc
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
+
+from abbe.memory import Claim, Memory
+from abbe.work import working
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it reads Linux's /proc")
 
@@ -54,3 +58,14 @@ def peaks_of(server):
         watcher.join()
     for name, pid in (services | {"gateway": server.popen.pid}).items():
         peaks[name] = max(peaks.get(name, 0), resident_mib(pid, "VmHWM"))
+
+
+def claimed_and_taken(work):
+    """The largest claim of work in this process, and the most that Python and NumPy took."""
+    tracemalloc.start()
+    try:
+        with working(lambda: True, claim := Claim(Memory(2**31))):
+            work()
+        return claim.peak, tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()

@@ -1,7 +1,5 @@
 """The memory of reading a comparison's table, and that it stops when the caller has left."""
 
-import tracemalloc
-
 import pytest
 
 from abbe.errors import CancelledError, LimitError
@@ -10,6 +8,7 @@ from abbe.work import working
 from abbe_gateway.files.options import FileOptions
 from abbe_gateway.tables.comparison.table import read_comparison
 from abbe_gateway.uploads import read_upload
+from resources import claimed_and_taken
 
 
 def wide(labs):
@@ -34,14 +33,8 @@ def read(table):
 @pytest.mark.parametrize("name", TABLES)
 def test_the_claim_covers_the_memory(name):
     read(TABLES[name])  # This fills the caches of headings.
-    tracemalloc.start()
-    try:
-        with working(lambda: True, claim := Claim(Memory(2**31))):
-            read(TABLES[name])
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < claim.peak < 4 * peak + MIB
+    claimed, peak = claimed_and_taken(lambda: read(TABLES[name]))
+    assert peak < claimed < 4 * peak + MIB
 
 
 def test_too_many_results_for_the_memory_are_refused_unread():

@@ -27,6 +27,7 @@ from abbe_gateway.worksheets.reading.worksheet import Worksheet
 from abbe_geometry.service.host.catalogue import describe
 from abbe_geometry.service.host.registry import Registry
 from filled import workbook
+from resources import claimed_and_taken
 
 UNCLAIMED = 2 * MIB
 """What is not worth a claim."""
@@ -122,14 +123,8 @@ def test_the_claim_covers_what_reading_takes(kind):
     as_worksheet(gauges(1))
     as_points(points(9))
     as_lines(ods(1, 1))
-    tracemalloc.start()
-    try:
-        with working(lambda: True, claim := Claim(Memory(2**31))):
-            read(content)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert UNCLAIMED < peak < claim.peak + UNCLAIMED / 2
+    claimed, peak = claimed_and_taken(lambda: read(content))
+    assert UNCLAIMED < peak < claimed + UNCLAIMED / 2
 
 
 @pytest.mark.parametrize("kind", FILES)

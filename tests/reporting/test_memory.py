@@ -3,7 +3,6 @@
 import io
 import subprocess
 import sys
-import tracemalloc
 import zlib
 
 import pytest
@@ -22,6 +21,7 @@ from abbe_reporting.service.verifier import verify
 from abbe_reporting.signing.pades import pdf_signatures
 from forgery import assembled, attachments, saved
 from issued import evaluated, pdf
+from resources import claimed_and_taken
 from support import model, q, results
 
 NOT_WORTH_A_CLAIM = 2 * MIB
@@ -68,16 +68,6 @@ def render(requests):
         return getattr(Printer(), call)(request)
 
     return rendered
-
-
-def claimed_and_taken(work):
-    tracemalloc.start()
-    try:
-        with working(lambda: True, claim := Claim(Memory(2**31))):
-            work()
-        return claim.peak, tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
 
 
 @pytest.mark.parametrize(("call", "kind"), CALLS)

@@ -1,7 +1,5 @@
 """Many points: the same results in blocks, the memory that is claimed, and cancellation."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -15,6 +13,7 @@ from abbe.work import working
 from abbe_geometry import fit_shape
 from abbe_geometry.fits import inscribed
 from abbe_geometry.service.fitting import answer_fit
+from resources import claimed_and_taken
 
 COUNT = 40_001
 """Two blocks and a part of one."""
@@ -58,14 +57,8 @@ REQUESTS = {
 def test_a_fit_claims_its_memory_and_can_be_stopped(kind):
     request = parse(FitInput, REQUESTS[kind]())
     answer_fit(request)  # What it imports is no part of a request.
-    tracemalloc.start()
-    try:
-        with working(lambda: True, claim := Claim(Memory(2**31))):
-            answer_fit(request)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < claim.peak
+    claimed, peak = claimed_and_taken(lambda: answer_fit(request))
+    assert peak < claimed
 
     with working(iter([True, False]).__next__), pytest.raises(CancelledError):
         answer_fit(request)

@@ -1,7 +1,6 @@
 """Large comparisons: their slices, their memory, and that they stop when the caller has left."""
 
 import json
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -17,6 +16,7 @@ from abbe.work import working
 from abbe_statistics.service.blinding import Names
 from abbe_statistics.service.calls import handlers
 from abbe_statistics.service.comparison import compare
+from resources import claimed_and_taken
 from support import results
 
 
@@ -108,14 +108,8 @@ DEMANDING = {
 def test_the_claim_covers_the_memory(name):
     message = rpc.COMPARE.request_message(**DEMANDING[name])
     answer(message)  # What it imports is no part of the request.
-    tracemalloc.start()
-    try:
-        with working(lambda: True, claim := Claim(Memory(2**31))):
-            answer(message)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
-    assert peak < claim.peak + footprint.of_message(message, "results") < 3 * peak + 32 * MIB
+    claimed, peak = claimed_and_taken(lambda: answer(message))
+    assert peak < claimed + footprint.of_message(message, "results") < 3 * peak + 32 * MIB
 
 
 def test_the_limit_of_results_fits_one_process():
