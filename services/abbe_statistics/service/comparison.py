@@ -31,7 +31,7 @@ from abbe_statistics.service.reported import (
     read_measurand,
     with_dataset,
 )
-from abbe_statistics.service.summaries import Tally
+from abbe_statistics.service.summaries import LabTally
 from abbe_statistics.service.unstated import evaluate_unstated
 from abbe_statistics.service.wording.advice import are_too_many
 from abbe_statistics.service.wording.labels import label_warnings
@@ -83,7 +83,7 @@ def _parts(
     codes: dict[str, str],
 ) -> Iterator[Comparison]:
     notes = Notes()
-    tallies: dict[str, Tally] = defaultdict(Tally)
+    tallies: dict[str, LabTally] = defaultdict(LabTally)
     for _, measurand, own_notes in _evaluated(request, groups):
         notes.add(measurand, own_notes)
         for result in measurand.results:

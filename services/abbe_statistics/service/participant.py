@@ -17,7 +17,7 @@ from abbe.schema.statistics import (
 )
 from abbe_statistics.service.blinding import Names, codes_of, refuse_giveaways
 from abbe_statistics.service.reported import Listed
-from abbe_statistics.service.summaries import Tally
+from abbe_statistics.service.summaries import LabTally
 from abbe_statistics.service.wording.notes import Note, Notes
 
 _NAMES = {"artefact", "measurand", "unit", "estimator", "exclusion"}
@@ -47,7 +47,7 @@ class OwnCopy:
         self._others = Names(others)
         self._withholds = has_warnings
         self._notes = Notes()
-        self._tallies: dict[str, Tally] = defaultdict(Tally)
+        self._tallies: dict[str, LabTally] = defaultdict(LabTally)
 
     def take(self, listed: Listed, measurand: Measurand, notes: list[Note]) -> Measurand | None:
         """What the participant sees of it; None if it has no result there."""

@@ -9,7 +9,7 @@ from abbe.schema.statistics import Equivalence, LabSummary
 
 
 @dataclass(slots=True)
-class Tally:
+class LabTally:
     """What a laboratory's summary needs of its results so far."""
 
     sizes: "array[float]" = field(default_factory=lambda: array("d"))
