@@ -145,22 +145,10 @@ class Exchange:
         await claim_memory(_AS_JSON * min(size, _PIECE_BYTES))
         if size > _STREAMED_BYTES:
             return StreamingResponse(
-                self._chunks(json_pieces(call.reply, reply, **added)), media_type=JSON
+                _chunks(json_pieces(call.reply, reply, **added)), media_type=JSON
             )
         content = await aside(size, lambda: json_of(call.reply, reply, **added))
         return Response(content, media_type=JSON)
-
-    async def _chunks(self, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
-        def next_chunk() -> bytes:
-            chunk = bytearray()
-            for piece in pieces:
-                chunk += piece
-                if len(chunk) >= _CHUNK_BYTES:
-                    break
-            return bytes(chunk)
-
-        while chunk := await in_thread(next_chunk):
-            yield chunk
 
     async def document(
         self,
@@ -180,6 +168,19 @@ class Exchange:
             content, name, media_type = file.finish(), f"{name}.zip", MEDIA_TYPES["zip"]
         headers = {"Content-Disposition": f'attachment; filename="{name}"'}
         return Response(content, 200, headers | warnings_header(message.warnings), media_type)
+
+
+async def _chunks(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+    def next_chunk() -> bytes:
+        chunk = bytearray()
+        for piece in pieces:
+            chunk += piece
+            if len(chunk) >= _CHUNK_BYTES:
+                break
+        return bytes(chunk)
+
+    while chunk := await in_thread(next_chunk):
+        yield chunk
 
 
 async def _whole_body(response: Response) -> bytes:

@@ -39,6 +39,8 @@ _OPTIONS = [
 # Threads beyond those that calls may take, for health checks and for refusing calls.
 _SPARE_THREADS = 16
 _LAST_CALLS_SECONDS = 0.5
+"""At shutdown, a call that was accepted has so long to reach its thread."""
+_AT_THE_DEADLINE_SECONDS = 0.5
 
 
 class Server:
@@ -149,7 +151,7 @@ def _outcome(failure: grpc.Status | None, context: grpc.ServicerContext) -> str:
     """For the log. A caller that leaves at its deadline does so a moment before it passes here."""
     if failure is None:
         return "OK"
-    has_left = not context.is_active() and context.time_remaining() > _LAST_CALLS_SECONDS
+    has_left = not context.is_active() and context.time_remaining() > _AT_THE_DEADLINE_SECONDS
     return "CANCELLED" if has_left else failure.code.name
 
 

@@ -23,8 +23,11 @@ Item = Any
 
 _GROUPS_UNDER_WAY = 3
 _USUAL_FOOTPRINT = 200_000
+"""A job whose request takes more counts as several in its group."""
 _ARENA_BYTES = 4096
+"""What even the smallest message takes."""
 _KEPT = 20
+"""The bytes of all copies of an item, for each that it has on the wire."""
 
 
 async def in_groups(
@@ -106,9 +109,12 @@ def _well_formed(jobs: Sequence[Job]) -> Any:
 
 def without_budgets(item: Item) -> Item:
     """What a table of results needs. A new message, since clearing a field frees no memory."""
-    if not item.HasField("evaluation"):
-        return type(item).FromString(item.SerializeToString())
-    evaluation = item.evaluation
+    if item.HasField("evaluation"):
+        _clear_budgets(item.evaluation)
+    return type(item).FromString(item.SerializeToString())
+
+
+def _clear_budgets(evaluation: Any) -> None:
     for holder in (evaluation, *evaluation.parts):
         for name in ("model", "correlations", "input_correlations"):
             holder.ClearField(name)
@@ -119,7 +125,6 @@ def without_budgets(item: Item) -> Item:
     for result in evaluation.results:
         result.ClearField("contributions")
         result.ClearField("monte_carlo")
-    return type(item).FromString(item.SerializeToString())
 
 
 def kept_bytes(item: Item) -> int:
